@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from socp import inputs
+from socp.attempt import FROM_GIVEN_START, PLAIN, WORK_PER_CALL, Prepared
 from socp.engine.loop import advance
 from socp.engine.vectors import assign
-from socp.engine.workspace import OPTIMAL, UNSTARTED, Workspace, allocate
+from socp.engine.workspace import OPTIMAL, UNSTARTED, Workspace
 from socp.inputs import CSR
 from socp.jit import Floats, Ints, entry
-from socp.kkt.choice import choose
 from socp.kkt.interface import KKT
 from socp.result import Status
 from socp.settings import DEFAULTS
-from socp.solver import FIRST_ATTEMPT, WORK_PER_CALL, configure, solve
+from socp.solver import solve
 
 
 @dataclass(eq=False)
@@ -39,9 +39,11 @@ def solve_batch(
     cones: Mapping[str, Any] | None = None,
     A: CSR | None = None,
     b: Any = None,
+    *,
+    start: Any = None,
     **settings: Any,
 ) -> BatchResult:
-    """`solve` for each row of c, G.data, h, A.data and b, with the same results.
+    """`solve` for each row of c, G.data, h, A.data, b and `start`'s arrays, with the same results.
 
     >>> G = CSR(data=[[-1.0], [-2.0]], indices=[0], indptr=[0, 1], shape=(1, 1))
     >>> solve_batch([[1], [1]], G, [[-2], [-2]]).objective.round(6)  # x >= 2, then 2x >= 2
@@ -62,32 +64,42 @@ def solve_batch(
     def problem(k: int) -> tuple[Any, ...]:
         return c[k], G._replace(data=G_data[k]), h[k], cones, A._replace(data=A_data[k]), b[k]
 
-    work = allocate(*inputs.check(*problem(0)))
+    prepared = Prepared(inputs.check(*problem(0)))
+    starts = np.empty((count, 0))
+    if start is not None:
+        starts = inputs.start_point(start, prepared.problem, count)
     values, side, p = np.hstack([A_data, G_data]), np.hstack([b, h]), b.shape[1]
     x, (s, z) = np.empty(c.shape), np.empty((2, *side.shape))
     objective, iterations = np.full(count, np.nan), np.zeros(count, np.int64)
 
     watched = options.verbose or options.callback or options.time_limit is not None
     if not watched:
-        name, kkt, operations = choose(work.data, options.kkt, options.memory_limit)
-        configure(work, name, kkt, options, options.max_iterations, FIRST_ATTEMPT)
+        attempt = PLAIN if start is None else FROM_GIVEN_START
+        _, kkt, operations = prepared.configure(
+            options.kkt, attempt, options, options.max_iterations
+        )
         step = int(WORK_PER_CALL / (10 * operations))  # 0 if one problem is too long for one call
         for first in range(0, count, step) if step else ():
-            arrays: tuple[Any, ...] = c, values, side, x, s, z, objective, iterations
-            _solve_each(work, kkt, *(array[first : first + step] for array in arrays))
+            arrays: tuple[Any, ...] = c, values, side, starts, x, s, z, objective, iterations
+            _solve_each(prepared.work, kkt, *(array[first : first + step] for array in arrays))
 
     # What is not plainly optimal takes the usual route, with its checks, recovery and certificates.
     result = BatchResult(
         [Status.OPTIMAL] * count, x, s[:, p:], z[:, :p], z[:, p:], objective, iterations
     )
     for k in np.flatnonzero(np.isnan(objective)).tolist():
+        own = None if start is None else [_row(part, k) for part in start]
         try:
-            one = solve(*problem(k), **settings)
+            one = solve(*problem(k), start=own, **settings)
         except ValueError as error:
             raise ValueError(f"problem {k}: {error}") from None
         for field, stacked in vars(result).items():
             stacked[k] = getattr(one, field)
     return result
+
+
+def _row(stack: Any, k: int) -> Any:
+    return stack[k] if np.ndim(stack) == 2 else stack  # an empty part may come as None or []
 
 
 def _stack(name: str, value: Any, count: int | None) -> Floats:
@@ -104,6 +116,7 @@ def _solve_each(
     c: Floats,
     values: Floats,
     side: Floats,
+    starts: Floats,
     x: Floats,
     s: Floats,
     z: Floats,
@@ -119,6 +132,8 @@ def _solve_each(
             given, work.data.matrix.indptr, work.data.matrix.indices, work.data.cones
         )[0]:
             continue
+        if state.start_is_given:
+            assign(work.point.all, 1.0, starts[k])
         state.outcome = UNSTARTED
         advance(work, kkt, state.max_iterations + 1)
         if (

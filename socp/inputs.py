@@ -34,6 +34,7 @@ class Checked(NamedTuple):
     indptr: Ints
     indices: Ints
     cones: Cones
+    pattern: tuple[bytes, ...]  # of A and G as given, to recognise it at little cost
 
 
 def check(c: Any, G: Any, h: Any, cones: Any, A: Any, b: Any) -> Checked:
@@ -49,15 +50,15 @@ def check(c: Any, G: Any, h: Any, cones: Any, A: Any, b: Any) -> Checked:
     )
     indices = np.concatenate((A.indices, G.indices), dtype=np.uint32, casting="unsafe")
     given = Given(c.copy(), np.concatenate((A.data, G.data)), np.concatenate((b, h)))
-    checked = Checked(given, indptr, indices, layout)
+    checked = Checked(given, indptr, indices, layout, _pattern(A, G))
     check_entries(checked)
     return checked
 
 
 def updated(old: Checked, c: Any, G: Any, h: Any, A: Any, b: Any) -> Checked:
     """`old` with the parts that are not None replaced. An unchanged pattern is shared with it."""
-    given, indptr, indices, cones = old
-    n, p, split = given.c.size, cones.equalities, int(indptr[cones.equalities])
+    given, indptr, indices, cones, pattern = old
+    n, p = given.c.size, cones.equalities
 
     def part(name: str, value: Any, current: Floats) -> Floats:
         new = current if value is None else vector(name, value)
@@ -66,22 +67,52 @@ def updated(old: Checked, c: Any, G: Any, h: Any, A: Any, b: Any) -> Checked:
         return new
 
     c, b, h = part("c", c, given.c), part("b", b, given.h[:p]), part("h", h, given.h[p:])
-    if G is None and A is None:
-        new = old._replace(given=Given(c.copy(), given.values, np.concatenate((b, h))))
-        check_entries(new)
-        return new
-    if A is None:
-        A = CSR(given.values[:split], indices[:split], indptr[: p + 1], (p, n))
-    if G is None:
-        G = CSR(given.values[split:], indices[split:], indptr[p:] - split, (h.size, n))
-    new = check(c, G, h, cones, A, b)
-    same = new.indptr.tobytes() == indptr.tobytes() and new.indices.tobytes() == indices.tobytes()
-    return Checked(new.given, indptr, indices, cones) if same else new
+    values = given.values
+    if G is not None or A is not None:
+        split = int(indptr[p])
+        if A is None:
+            A = CSR(values[:split], indices[:split], indptr[: p + 1], (p, n))
+        if G is None:
+            G = CSR(values[split:], indices[split:], indptr[p:] - split, (h.size, n))
+        A, G = matrix("A", A, "b", p, n), matrix("G", G, "h", h.size, n)
+        if _pattern(A, G) != pattern:
+            return check(c, G, h, cones, A, b)
+        values = np.concatenate((A.data, G.data))
+    new = Checked(Given(c.copy(), values, np.concatenate((b, h))), indptr, indices, cones, pattern)
+    check_entries(new)
+    return new
+
+
+def _pattern(A: CSR, G: CSR) -> tuple[bytes, ...]:
+    parts = A.indptr, A.indices, G.indptr, G.indices
+    return tuple([np.asarray(part, np.int32).tobytes() for part in parts])
+
+
+def start_point(start: Any, problem: Checked, *stack: int) -> Floats:
+    """(x, s, y, z), or a stack of them, laid out as the engine's `Point`."""
+    try:
+        x, s, y, z = start
+    except (TypeError, ValueError):
+        raise ValueError("start must be the four arrays (x, s, y, z)") from None
+    n, m, p = problem.given.c.size, problem.given.h.size, problem.cones.equalities
+    point = np.zeros((*stack, n + 2 * m + 2))
+    for name, value, first, size in (
+        ("start's x", x, 0, n),
+        ("start's y", y, n, p),
+        ("start's z", z, n + p, m - p),
+        ("start's s", s, n + m + 1 + p, m - p),
+    ):
+        part = numbers(name, () if value is None else value)
+        if part.shape == (*stack, size):
+            point[..., first : first + size] = part
+        elif part.size or size:
+            raise ValueError(f"{name} has shape {part.shape}, but must be {(*stack, size)}")
+    return point
 
 
 def check_entries(problem: Checked) -> None:
     """Raise for the first number or index that the engine cannot take."""
-    given, indptr, indices, cones = problem
+    given, indptr, indices, cones, _ = problem
     kind, at, row = first_fault(given, indptr, indices, cones)
     if kind == 0:
         return

@@ -18,11 +18,22 @@ from typing import Any, TypeVar
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import codegen, compiler, event
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 from numpy.typing import NDArray
 
-__all__ = ["ZERO", "Floats", "Ints", "brief_entry", "entry", "kernel", "on_compile", "span"]
+__all__ = [
+    "ZERO",
+    "Floats",
+    "Ints",
+    "brief_entry",
+    "entry",
+    "kernel",
+    "larger",
+    "on_compile",
+    "span",
+]
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -83,12 +94,6 @@ def kernel(function: Function) -> Function:
     return register_jitable(**KERNEL_OPTIONS)(function)
 
 
-def nan_blind_kernel(function: Function) -> Function:
-    """A kernel that may overlook NaN, which lets a running maximum use vector instructions."""
-    flags = OPTIONS["fastmath"] | {"nnan", "nsz"}
-    return register_jitable(**{**KERNEL_OPTIONS, "fastmath": flags})(function)
-
-
 def brief_entry(function: Function) -> Function:
     """An entry that keeps the GIL, because winning it back would take longer than the call."""
     return entry(function, nogil=False)
@@ -112,6 +117,25 @@ def entry(function: Function, nogil: bool = True) -> Function:
 def span(start: Any, stop: Any) -> range:
     """`range(start, stop)` with unsigned indices: no test for negative ones, so loops vectorise."""
     return range(np.uint64(start), np.uint64(stop))
+
+
+def larger(a: float, b: float) -> float:
+    """`max`, free to overlook NaN, so that a running maximum can use vector instructions."""
+    return max(a, b)
+
+
+@type_callable(larger)
+def _type_of_larger(_: Any) -> Any:
+    return lambda a, b: numba.float64(numba.float64, numba.float64)
+
+
+@lower_builtin(larger, numba.float64, numba.float64)
+def _code_of_larger(_: Any, builder: Any, __: Any, pair: Any) -> Any:
+    kind = pair[0].type
+    maximum = builder.module.declare_intrinsic(
+        "llvm.maxnum", [kind], ir.FunctionType(kind, [kind] * 2)
+    )
+    return builder.call(maximum, pair, fastmath=("nnan", "nsz"))
 
 
 @contextmanager

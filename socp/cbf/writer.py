@@ -47,7 +47,7 @@ def _draft_of(path: Path) -> Iterator[Path]:
 
 def _text(program: Program, problem: inputs.Checked) -> Iterator[str]:
     """All variables are free, and the rows are Ax - b in L=, then h - Gx in L+ and the Q cones."""
-    (c, values, h), indptr, columns, (equalities, starts) = problem
+    (c, values, h), indptr, columns, (equalities, starts), _ = problem
     yield f"VER\n3\n\nOBJSENSE\n{program.sense.upper()}\n\nVAR\n{c.size} 1\nF {c.size}\n"
 
     names = np.where(np.isinf(h[: starts[0]]), "F", "L+")

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from socp.engine.reference import by_reference
 from socp.engine.vectors import dot_between
-from socp.jit import Floats, Ints, kernel, nan_blind_kernel, span
+from socp.jit import Floats, Ints, kernel, larger, span
+
+NEGLIGIBLE = 1e-2  # a change to s, as a share of its length along e₊
 
 
 @by_reference
@@ -103,6 +105,26 @@ def slack_step(ds: Floats, scaling: Scaling, cones: Cones, dz: Floats) -> None:
 
 
 @kernel
+def absorb_error(ds: Floats, error: Floats, scaling: Scaling, cones: Cones, s: Floats) -> None:
+    """Take each cone's `error` along e₊ out of ds, if that is a negligible change to s.
+
+    W² multiplies the rounding error of dz by rho² along e₊, and rho² grows like 1 / mu. But s is
+    long in that direction, so the primal equation can set that part of ds instead.
+    """
+    axis, starts = scaling.axis, cones.starts
+    for k in range(starts.size - 1):
+        head, stop = starts[k], starts[k + 1]
+        along = 0.5 * (error[head] + dot_between(axis, error, head + 1, stop))
+        length = 0.5 * (s[head] + dot_between(axis, s, head + 1, stop))
+        if abs(along) <= NEGLIGIBLE * length:
+            ds[head] -= along
+            error[head] -= along
+            for i in span(head + 1, stop):
+                ds[i] -= along * axis[i]
+                error[i] -= along * axis[i]
+
+
+@kernel
 def add_centring(
     shift: Floats,
     scaling: Scaling,
@@ -145,14 +167,13 @@ def add_centring(
             shift[i] += term[i]
 
 
-@nan_blind_kernel
+@kernel
 def approach_rate(cones: Cones, v: Floats, dv: Floats) -> float:
     """1 / t for the step t at which v + t dv leaves the cone, or 0 if it never does."""
     starts = cones.starts
     rate = 0.0
     for i in span(cones.equalities, starts[0]):
-        this = -dv[i] / v[i]
-        rate = this if this > rate else rate
+        rate = larger(rate, -dv[i] / v[i])
     for k in range(starts.size - 1):
         head, stop = starts[k], starts[k + 1]
         # Rotate v onto the identity, where the rate is |tail| - head of the rotated dv.

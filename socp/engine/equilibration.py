@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from socp.engine.vectors import assign, dot, fill
+from socp.engine.vectors import assign, dot, fill, largest_product
 from socp.engine.workspace import INFEASIBLE, TAU, UNBOUNDED, Data, Given, Pair, Point, State
 from socp.jit import Floats, kernel, span
 
@@ -19,7 +19,7 @@ def equilibrate(data: Data, units: Pair, given: Given, state: State, scratch: Pa
     fill(units.x, 1.0)
     fill(units.z, 1.0)
     for _ in range(MOST_PASSES):
-        if not balance(data, units, scratch):
+        if not ruiz_pass(data, units, scratch):
             break
     for j in range(data.c.size):
         data.c[j] = given.c[j] / units.x[j]
@@ -39,11 +39,13 @@ def equilibrate(data: Data, units: Pair, given: Given, state: State, scratch: Pa
             data.h[i] = 1.0
         else:
             data.h[i] /= state.h_unit
+    state.h_size = largest_product(data.h, units.z) or 1 / state.h_unit
+    state.c_size = largest_product(data.c, units.x) or 1 / state.c_unit
 
 
 @kernel
-def balance(data: Data, units: Pair, top: Pair) -> bool:
-    """One pass of Ruiz's method. False, with nothing changed, if M is balanced already."""
+def ruiz_pass(data: Data, units: Pair, top: Pair) -> bool:
+    """Divide rows and columns by the roots of their largest entries. False if there is no need."""
     indptr, indices, values = data.matrix.indptr, data.matrix.indices, data.matrix.values
     starts = data.cones.starts
     fill(top.x, 0.0)

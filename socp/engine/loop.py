@@ -6,7 +6,7 @@ from socp.engine.cones import Cones, add_centring, approach_rate, update_scaling
 from socp.engine.equilibration import equilibrate, to_callers_units
 from socp.engine.matrix import find_runs
 from socp.engine.newton import find_ray, find_step, linear_residuals, refine
-from socp.engine.start import choose_start
+from socp.engine.start import adopt_start, choose_start
 from socp.engine.termination import assess
 from socp.engine.vectors import add, assign
 from socp.engine.workspace import KAPPA, OPTIMAL, RUNNING, TAU, UNSTARTED, Point, Workspace
@@ -33,12 +33,13 @@ def advance(work: Workspace, kkt: KKT, rounds: int) -> int:
             find_runs(data.matrix)
             equilibrate(data, units, work.given, state, newton.rhs)
             interface.load(kkt, data)
-            choose_start(point, kkt, data, newton)
+            given = state.start_is_given and adopt_start(point, data, units, state, newton.residual)
+            if not given:
+                choose_start(point, kkt, data, newton)
             state.iteration, state.refinements, state.verdict = 0, 0, OPTIMAL
             state.best_error = state.best_infeasibility = inf
         else:
             update_scaling(scaling, cones, point.s, point.z)
-            scaling.balance[0] = state.balance
             interface.factor(kkt, data, scaling)
             pivot = find_ray(kkt, data, newton, point)
 
@@ -68,7 +69,7 @@ def advance(work: Workspace, kkt: KKT, rounds: int) -> int:
             state.iteration += 1
 
         linear_residuals(newton.residual, data, point)
-        state.outcome = assess(state, data, units, point, newton.residual, best, newton.rhs)
+        state.outcome = assess(state, data, units, point, newton, best)
         if state.outcome != RUNNING:
             to_callers_units(best, data, units, state, state.verdict)
             break

@@ -11,7 +11,7 @@ A step removes a given fraction of each. Linearised complementarity gives the re
 
 from math import inf, sqrt
 
-from socp.engine.cones import slack_step
+from socp.engine.cones import absorb_error, slack_step
 from socp.engine.matrix import add_product, add_transposed_product
 from socp.engine.vectors import add, assign, dot, largest
 from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point
@@ -51,15 +51,15 @@ def find_ray(kkt: KKT, data: Data, newton: Newton, point: Point) -> float:
 
 @kernel
 def solve_embedded(
-    step: Point, kkt: KKT, data: Data, newton: Newton, point: Point, pivot: float, balance: float
+    step: Point, kkt: KKT, data: Data, newton: Newton, point: Point, pivot: float, constant: float
 ) -> None:
     """Solve with `newton.rhs` and no shift. The equation for r_tau is used in the equivalent form
 
-    r_x'dx - r_z'dz - r_tau dtau + balance = 0.
+    r_x'dx - r_z'dz - r_tau dtau + constant = 0.
     """
     residual, ray = newton.residual, newton.ray
     interface.solve(kkt, data, newton.scaling, newton.rhs, Pair(step.x, step.z[:-1]))
-    growth = (dot(residual.x, step.x) - dot(residual.z, step.z) + balance) / pivot  # dtau / tau
+    growth = (dot(residual.x, step.x) - dot(residual.z, step.z) + constant) / pivot  # dtau / tau
     for j in range(ray.x.size):
         step.x[j] += growth * (point.x[j] + ray.x[j])
     for i in range(ray.z.size):
@@ -77,8 +77,8 @@ def find_step(
     assign(rhs.x, -fraction, residual.x)
     for i in range(rhs.z.size):
         rhs.z[i] = -fraction * residual.z[i] - shift[i]
-    balance = dot(point.z, shift) + fraction * dot(point.s, point.z)
-    solve_embedded(step, kkt, data, newton, point, pivot, balance)
+    constant = dot(point.z, shift) + fraction * dot(point.s, point.z)
+    solve_embedded(step, kkt, data, newton, point, pivot, constant)
     add(step.s, 1.0, shift)
 
 
@@ -97,6 +97,7 @@ def refine(
     linear_residuals(error, data, step)
     add(error.x, fraction, residual.x)
     add(error.z, fraction, residual.z)
+    absorb_error(step.s, error.z, newton.scaling, data.cones, point.s)
     tau = point.z[TAU]
     per_x = 1 / (STEP_ACCURACY * largest(residual.x) + ROUNDING * max(tau, largest(point.z)))
     per_z = 1 / (STEP_ACCURACY * largest(residual.z) + ROUNDING * max(tau, largest(point.x)))

@@ -1,11 +1,17 @@
-"""The first iterate: least-squares estimates, pushed well inside the cone."""
+"""The first iterate: the caller's, or least-squares estimates pushed well inside the cone."""
+
+from math import inf
 
 from socp.engine.cones import Cones, add_identity, degree, margins
-from socp.engine.vectors import assign, dot, fill
-from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point
+from socp.engine.newton import linear_residuals
+from socp.engine.vectors import assign, dot, fill, largest
+from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point, State
 from socp.jit import Floats, kernel
 from socp.kkt import interface
 from socp.kkt.interface import KKT
+
+# The largest residual of a start that is used: over that of the origin, and over mu.
+FARTHEST, MOST_AHEAD = 10.0, 1e6
 
 
 @kernel
@@ -32,7 +38,40 @@ def choose_start(point: Point, kkt: KKT, data: Data, newton: Newton) -> None:
     fill(rhs.z, 0.0)
     interface.solve(kkt, data, scaling, rhs, Pair(unused.x, point.z[:-1]))
     push_inside(point.z, cones)
+    embed(point, cones)
 
+
+@kernel
+def adopt_start(point: Point, data: Data, units: Pair, state: State, residual: Pair) -> bool:
+    """Bring the caller's point into the engine's units, and say whether it is fit to start from.
+
+    The residuals and mu shrink at one rate, so a mu that starts far ahead runs out of digits.
+    """
+    x, s, z, cones = point.x, point.s, point.z, data.cones
+    for j in range(x.size):
+        x[j] *= units.x[j] / state.h_unit
+    for i in range(units.z.size):
+        s[i] /= units.z[i] * state.h_unit
+        z[i] *= units.z[i] / state.c_unit
+        if units.z[i] == 0:  # a row without a bound has become 0 <= 1
+            s[i], z[i] = 1.0, 0.0
+    fill(s[: cones.equalities], 0.0)
+    embed(point, cones)
+    for i in range(units.z.size):
+        if units.z[i] == 0:
+            z[i] = s[KAPPA]
+    inside = min(margins(cones, s)[0], margins(cones, z)[0]) > 0
+    if not (inside and dot(point.all, point.all) < inf):
+        return False
+    linear_residuals(residual, data, point)
+    primal, dual = largest(residual.z), largest(residual.x)
+    distance = max(primal / max(largest(data.h), 1), dual / max(largest(data.c), 1))
+    return distance <= FARTHEST and max(primal, dual) <= MOST_AHEAD * s[KAPPA]
+
+
+@kernel
+def embed(point: Point, cones: Cones) -> None:
+    """Add the pair (tau, kappa), with the same product as the others have on average."""
     point.z[TAU], point.s[KAPPA] = 1.0, 0.0
     point.s[KAPPA] = dot(point.s, point.z) / degree(cones) if degree(cones) else 1.0
 

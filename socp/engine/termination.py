@@ -18,6 +18,7 @@ from socp.engine.workspace import (
     TAU,
     UNBOUNDED,
     Data,
+    Newton,
     Pair,
     Point,
     State,
@@ -30,10 +31,9 @@ PATIENCE = 15  # iterations without progress
 
 
 @kernel
-def assess(
-    state: State, data: Data, units: Pair, point: Point, residual: Pair, best: Point, scratch: Pair
-) -> int:
+def assess(state: State, data: Data, units: Pair, point: Point, newton: Newton, best: Point) -> int:
     """Measure the iterate, keep it if it is the best so far, and return the outcome."""
+    residual, scratch = newton.residual, newton.rhs
     tau, complementarity = point.z[TAU], dot(point.s, point.z)
     cx, hz = dot(data.c, point.x), dot(data.h, point.z)
     if not (isfinite(cx + hz + complementarity) and complementarity > 0):
@@ -42,9 +42,16 @@ def assess(
     money = state.c_unit * state.h_unit
     state.primal_objective, state.dual_objective = money * cx / tau, -money * hz / tau
     x_size, z_size = largest(point.x), largest(point.z[:-1])
-    state.balance = max(x_size, tau) / max(z_size, tau)
-    state.primal_residual = relative(residual.z, data.h, units.z, state.h_unit, tau, x_size)
-    state.dual_residual = relative(residual.x, data.c, units.x, state.c_unit, tau, z_size)
+    newton.scaling.balance[0] = max(x_size, tau) / max(z_size, tau)
+    primal, dual = largest(residual.z), largest(residual.x)
+    state.primal_residual = max(
+        primal / max(tau, CANCELLATION * x_size),
+        largest_product(residual.z, units.z) / (tau * state.h_size),
+    )
+    state.dual_residual = max(
+        dual / max(tau, CANCELLATION * z_size),
+        largest_product(residual.x, units.x) / (tau * state.c_size),
+    )
     # Residuals can cancel s'z in the difference of the objectives, so both must be small.
     gap = max(abs(cx + hz), complementarity / tau - point.s[KAPPA])
     zero = max(min(1.0, 1 / money), CANCELLATION)
@@ -63,7 +70,7 @@ def assess(
         elif unbounded <= state.tolerance:
             verdict, error = UNBOUNDED, unbounded
 
-    infeasibility = max(largest(residual.x), largest(residual.z)) / max(x_size, z_size, tau)
+    infeasibility = max(primal, dual) / max(x_size, z_size, tau)
     improving = infeasibility < 0.9 * state.best_infeasibility and state.mu > 1e-40
     state.idle = 0 if improving or error < 0.9 * state.best_error else state.idle + 1
     if improving:
@@ -71,7 +78,7 @@ def assess(
     if error <= state.best_error:
         state.verdict, state.best_error = verdict, error
         state.best_objective = state.primal_objective
-        state.best_is_huge = largest(residual.z) > 10 * state.tolerance * tau
+        state.best_is_huge = primal > 10 * state.tolerance * tau
         assign(best.all, 1.0, point.all)
 
     if error <= (state.aim if verdict == OPTIMAL else CERTIFICATE_MARGIN * state.tolerance):
@@ -81,16 +88,6 @@ def assess(
     if state.idle >= patience or state.best_error < min(state.tolerance, error):
         return STALLED
     return OUT_OF_ITERATIONS if state.iteration >= state.max_iterations else RUNNING
-
-
-@kernel
-def relative(
-    residual: Floats, side: Floats, units: Floats, unit: float, tau: float, terms: float
-) -> float:
-    """The size of a residual relative to its equation's right-hand side, c or h."""
-    scaled = largest(residual) / max(tau, CANCELLATION * terms)
-    given_side = largest_product(side, units)
-    return max(scaled, largest_product(residual, units) / (tau * (given_side or 1 / unit)))
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Vector operations that allocate nothing. The first array's length sets the range."""
 
-from socp.jit import Floats, kernel, nan_blind_kernel, span
+from socp.jit import Floats, kernel, larger, span
 
 
 @kernel
@@ -36,21 +36,19 @@ def add(out: Floats, factor: float, a: Floats) -> None:
         out[i] += factor * a[i]
 
 
-@nan_blind_kernel
+@kernel
 def largest(a: Floats) -> float:
     """The infinity norm."""
     top = 0.0
     for i in range(a.size):
-        size = abs(a[i])
-        top = size if size > top else top
+        top = larger(top, abs(a[i]))
     return top
 
 
-@nan_blind_kernel
+@kernel
 def largest_product(a: Floats, b: Floats) -> float:
     """The infinity norm of a * b."""
     top = 0.0
     for i in range(a.size):
-        size = abs(a[i] * b[i])
-        top = size if size > top else top
+        top = larger(top, abs(a[i] * b[i]))
     return top

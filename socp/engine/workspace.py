@@ -31,14 +31,17 @@ STATE = np.dtype(
             ("max_iterations", "i8"),
             ("curvature", "f8"),  # 1 with Mehrotra's second-order correction, 0 without
             ("shrink_loose_rows", "i8"),
+            ("start_is_given", "i8"),  # in `point`, in the caller's units
             # From equilibration: what one scaled unit of h and of c is worth to the caller.
             ("h_unit", "f8"),
             ("c_unit", "f8"),
+            # The given |h| and |c|, in those units.
+            ("h_size", "f8"),
+            ("c_size", "f8"),
             # The current iterate.
             ("outcome", "i8"),
             ("iteration", "i8"),
             ("mu", "f8"),
-            ("balance", "f8"),
             ("primal_objective", "f8"),
             ("dual_objective", "f8"),
             ("primal_residual", "f8"),

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from socp.engine.cones import Scaling
-from socp.engine.matrix import Matrix, add_product, add_transposed_product
+from socp.engine.matrix import add_transposed_product
 from socp.engine.reference import by_reference
 from socp.engine.vectors import assign, dot_between, fill
 from socp.engine.workspace import Data, Pair
@@ -35,8 +35,10 @@ class Bordered(NamedTuple):
     kept: Ints  # the rows of M in the border; each cone's two rows follow them
     border: Floats  # B
     extent: Ints  # the columns [first, last) outside which each row of B is zero
-    squares: Matrix  # M with its values squared
-    weight: Floats  # 1 / diag(W²) on eliminated rows, 0 on kept ones
+    column: Ints  # where each eliminated row has its entry ...
+    entry: Floats  # ... and its value, which is 0 for a kept or an empty row
+    weight: Floats  # 1 / diag(W²)
+    rank_two: Floats  # each cone's a and b, as in `factor`
     inverse: Floats  # D⁻¹ on eliminated columns, 0 on weak ones
     weak: Ints  # the columns in the small system; the last entry is their number
     system: Floats
@@ -55,8 +57,10 @@ def allocate(data: Data, kept: Ints, free_columns: int) -> Bordered:
         kept,
         np.zeros((rows, n)),
         np.zeros((rows, 2), np.int64),
-        data.matrix._replace(values=np.zeros(data.matrix.values.size)),
+        np.zeros(m, np.uint32),
         np.zeros(m),
+        np.zeros(m),
+        np.zeros(rows - kept.size),
         np.zeros(n),
         np.zeros(slots + 1, np.int64),
         np.zeros((size, size)),
@@ -70,8 +74,9 @@ def allocate(data: Data, kept: Ints, free_columns: int) -> Bordered:
 def load(kkt: Bordered, data: Data) -> None:
     indptr, indices, values = data.matrix.indptr, data.matrix.indices, data.matrix.values
     starts = data.cones.starts
-    for at in range(values.size):
-        kkt.squares.values[at] = values[at] * values[at]
+    for i in span(data.cones.equalities, data.h.size):
+        if indptr[i + 1] - indptr[i] == 1:
+            kkt.column[i], kkt.entry[i] = indices[indptr[i]], values[indptr[i]]
     for r in range(kkt.border.shape[0]):
         if r < kkt.kept.size:
             first, last = kkt.kept[r], kkt.kept[r] + 1
@@ -86,14 +91,6 @@ def load(kkt: Bordered, data: Data) -> None:
         kkt.extent[r, 0], kkt.extent[r, 1] = min(low, high), high
 
 
-@kernel
-def rank_two_weights(scaling: Scaling, head: int) -> tuple[float, float]:
-    """(a, b) with W⁻² = I / eta² + a² (1, -axis)(1, -axis)' - b² (1, axis)(1, axis)'."""
-    rho = scaling.axis[head]
-    a = sqrt(0.5 * (rho * rho - 1) / scaling.diagonal[head])
-    return a, a / rho
-
-
 @interface.implements(interface.factor, Bordered)
 def factor(kkt: Bordered, data: Data, scaling: Scaling) -> None:
     matrix, starts = data.matrix, data.cones.starts
@@ -102,11 +99,10 @@ def factor(kkt: Bordered, data: Data, scaling: Scaling) -> None:
 
     for i in span(data.cones.equalities, data.h.size):
         kkt.weight[i] = 1 / scaling.diagonal[i]
-    for r in range(kept.size):
-        kkt.weight[kept[r]] = 0.0
     diagonal = kkt.inverse
     fill(diagonal, REGULARISATION / scaling.balance[0])
-    add_transposed_product(diagonal, kkt.squares, kkt.weight, 0, data.h.size)
+    for i in range(data.h.size):
+        diagonal[kkt.column[i]] += kkt.weight[i] * kkt.entry[i] * kkt.entry[i]
     size = rows + find_weak_columns(weak, diagonal, WEAK_DIAGONAL / scaling.balance[0])
     for r in range(size):
         fill(system[r, :size], 0.0)
@@ -122,7 +118,10 @@ def factor(kkt: Bordered, data: Data, scaling: Scaling) -> None:
         add_transposed_product(plus, matrix, scaling.axis, head + 1, starts[k + 1])
         for at in span(matrix.indptr[head], matrix.indptr[head + 1]):
             minus[matrix.indices[at]] = matrix.values[at]
-        a, b = rank_two_weights(scaling, head)
+        # W⁻² = I / eta² + a² (1, -axis)(1, -axis)' - b² (1, axis)(1, axis)'
+        rho = scaling.axis[head]
+        a = kkt.rank_two[2 * k] = sqrt(0.5 * (rho * rho - 1) * kkt.weight[head])
+        b = kkt.rank_two[2 * k + 1] = a / rho
         for j in span(first, last):
             minus[j], plus[j] = a * (minus[j] - plus[j]), b * (minus[j] + plus[j])
         system[r, r], system[r + 1, r + 1] = -1.0, 1.0
@@ -186,13 +185,13 @@ def subtract_gram(
 def solve(kkt: Bordered, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
     kept, border, extent, weak, u = kkt.kept, kkt.border, kkt.extent, kkt.weak, kkt.unknowns
     starts, axis, (x, z) = data.cones.starts, scaling.axis, out
+    column, entry, weight = kkt.column, kkt.entry, kkt.weight
     rows, weak_count = border.shape[0], weak[-1]
 
     # x = D⁻¹ f, with f = rhs.x + M' (weight rhs.z)
-    for i in range(z.size):
-        z[i] = kkt.weight[i] * rhs.z[i]
     assign(x, 1.0, rhs.x)
-    add_transposed_product(x, data.matrix, z, 0, z.size)
+    for i in range(z.size):
+        x[column[i]] += entry[i] * weight[i] * rhs.z[i]
     for w in range(weak_count):
         u[rows + w] = x[weak[w]]
     for j in range(x.size):
@@ -203,7 +202,7 @@ def solve(kkt: Bordered, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> 
         u[r] = rhs.z[kept[r]]
     for k in range(starts.size - 1):
         r, head = kept.size + 2 * k, starts[k]
-        a, b = rank_two_weights(scaling, head)
+        a, b = kkt.rank_two[2 * k], kkt.rank_two[2 * k + 1]
         along = dot_between(axis, rhs.z, head + 1, starts[k + 1])
         u[r], u[r + 1] = a * (rhs.z[head] - along), b * (rhs.z[head] + along)
     for r in range(rows):
@@ -219,15 +218,13 @@ def solve(kkt: Bordered, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> 
         x[weak[w]] = u[rows + w]
 
     # z = W⁻² (Mx - rhs.z), taking from u the parts that it holds more accurately.
-    assign(z, -1.0, rhs.z)
-    add_product(z, data.matrix, x)
     for i in range(z.size):
-        z[i] *= kkt.weight[i]
+        z[i] = weight[i] * (entry[i] * x[column[i]] - rhs.z[i])
     for r in range(kept.size):
         z[kept[r]] = u[r]
     for k in range(starts.size - 1):
         r, head = kept.size + 2 * k, starts[k]
-        a, b = rank_two_weights(scaling, head)
+        a, b = kkt.rank_two[2 * k], kkt.rank_two[2 * k + 1]
         z[head] += b * u[r + 1] + a * u[r]
         along = b * u[r + 1] - a * u[r]
         for i in span(head + 1, starts[k + 1]):

@@ -14,7 +14,7 @@ import pytest
 import scipy.sparse as sp
 
 import socp
-from socp import solver as driver
+from socp import attempt
 from tests.support import cone_programs as programs
 from tests.support.cone_programs import assert_optimal
 
@@ -50,8 +50,8 @@ def test_a_bound_can_be_lifted_and_put_back(kkt):
 
 def test_the_analysis_is_done_once(monkeypatch):
     problem, _ = programs.solvable(4)
-    calls, choose = [], driver.choose
-    monkeypatch.setattr(driver, "choose", lambda *a: calls.append(1) or choose(*a))
+    calls, choose = [], attempt.choose
+    monkeypatch.setattr(attempt, "choose", lambda *a: calls.append(1) or choose(*a))
     solver = socp.Solver(*problem, kkt="sparse")
     solver.solve()
     solver.update(G=2 * problem[1], h=2 * problem[2])
@@ -93,9 +93,9 @@ def test_the_engine_recovers_when_a_structured_solver_goes_wrong():
     solver = socp.Solver(*problem)
 
     def spoil(_):
-        for name, kkt, _ in solver._analyses.values():
+        for name, kkt, _ in solver._prepared.analyses.values():
             if name == "bordered":
-                kkt.squares.values[:] = np.nan
+                kkt.entry[:] = np.nan
 
     result = solver.solve(callback=spoil)
     assert result.kkt == "sparse"
@@ -175,7 +175,7 @@ def test_ctrl_c_stops_a_long_solve_part_way(request):
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     objective_of(2)
     solver = socp.Solver(*random_lp(2000, 5))
-    finished, state = solver.solve().iterations, solver._work.state
+    finished, state = solver.solve().iterations, solver._prepared.work.state
 
     def press_after_the_first_step():
         while state["iteration"] in (0, finished):

@@ -5,8 +5,9 @@ import pytest
 from scipy.linalg import block_diag
 
 from socp import inputs
+from socp.attempt import Prepared
 from socp.engine.cones import update_scaling
-from socp.engine.workspace import Pair, allocate
+from socp.engine.workspace import Pair
 from socp.jit import entry
 from socp.kkt import interface
 from socp.kkt.choice import choose
@@ -37,7 +38,7 @@ def test_solves_the_kkt_system(kkt):
         for block in programs.blocks(cones):
             s[block.start] += np.linalg.norm(s[block])
             z[block.start] += np.linalg.norm(z[block])
-        work = allocate(*inputs.check(c, G, s, cones, A, b))
+        work = Prepared(inputs.check(c, G, s, cones, A, b)).work
         data, scaling = work.data, work.newton.scaling
         data.matrix.values[:] = work.given.values
         update_scaling(scaling, data.cones, np.r_[np.zeros(p), s], np.r_[np.zeros(p), z])
