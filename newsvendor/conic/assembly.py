@@ -14,6 +14,7 @@ alpha and t2 are minimised out of (27b) in closed form, which spares the divisio
 would magnify the engine's residual. `conic.named` puts them back.
 """
 
+from functools import cached_property
 from math import inf, sqrt
 from typing import Any, NamedTuple
 
@@ -34,68 +35,13 @@ from newsvendor.conic.form import (
     Arrays,
     Form,
     Linear,
+    arrays_at,
     weight,
 )
+from newsvendor.conic.layout import Layout, Matrices, Scales
+from newsvendor.conic.start import Start, write_start
 from newsvendor.model.suppliers import COST, LOWER, MEAN, OWN, UPPER
-from socp.jit import ZERO, Floats, Ints, brief_entry, entry, kernel
-
-
-class Layout(NamedTuple):
-    """The sizes that fix the pattern."""
-
-    suppliers: int
-    losses: int
-    limits: int
-    factors: int
-    upper_rows: int  # n, or 0 if no supplier has a capacity
-    own_rows: int  # n, or 0 if no supplier has a risk of its own
-    triangular: int
-
-    @staticmethod
-    def of(form: Form, capped: bool, risky: bool) -> "Layout":
-        (r, n), losses, limits = form.arrays.factors.shape, form.arrays.losses, form.arrays.limits
-        return Layout(n, len(losses), len(limits), r, n * capped, n * risky, int(form.triangular))
-
-    @property
-    def columns(self) -> int:
-        return self.suppliers + 2 * self.losses + 1
-
-    @property
-    def linear_rows(self) -> int:
-        return self.suppliers + self.upper_rows + self.limits
-
-    @property
-    def cone_size(self) -> int:
-        return 2 + self.own_rows + self.factors
-
-    @property
-    def rows(self) -> int:
-        """Of [A; G]."""
-        return self.losses + self.linear_rows + self.losses * self.cone_size + 3
-
-    @property
-    def entries(self) -> int:
-        n = self.suppliers
-        r = min(self.factors, n) if self.triangular else self.factors
-        per_loss = n + 2 + self.own_rows + r * n - self.triangular * r * (r - 1) // 2
-        return self.losses * per_loss + self.linear_rows + self.limits + 3
-
-
-class Scales(NamedTuple):
-    """What one unit of the program is to the user."""
-
-    order: Floats  # of x, per supplier
-    loss: Floats  # of m and sigma, per loss; the last entry is of the objective
-
-
-class Matrices(NamedTuple):
-    """c, and [A; G] by rows with its right-hand side [b; h]."""
-
-    c: Floats
-    values: Floats
-    indices: Ints
-    indptr: Ints
-    side: Floats
+from socp.jit import ZERO, Floats, entry, kernel
 
 
 class Assembled(NamedTuple):
@@ -103,42 +49,52 @@ class Assembled(NamedTuple):
     scales: Scales
     arguments: tuple[Any, ...]  # for socp.solve; a form's linear limits come first in G
     linear_scale: Floats | None  # what a unit of each linear limit's row is to the user
+    start: tuple[Floats, ...] | None  # none is made for linear limits
 
 
 def assemble(form: Form) -> Assembled:
-    layout = Layout.of(form, *_survey(form.arrays.table))
-    matrices, scales = allocate(layout)
-    _write_one(matrices, scales, form.arrays, layout)
-    arguments = split(matrices, layout)
+    sheet = Sheet(Layout.of(form))
+    scales = sheet.fill(form.arrays)
     if form.linear is None:
-        return Assembled(layout, scales, arguments, None)
-    return Assembled(layout, scales, *_with_linear(arguments, form.linear, scales))
-
-
-def allocate(layout: Layout, *stack: int) -> tuple[Matrices, Scales]:
-    """Room for one program, or for a stack of them with one pattern."""
-    rows, entries = layout.rows, layout.entries
-    matrices = Matrices(
-        np.zeros((*stack, layout.columns)),
-        np.empty((*stack, entries)),
-        np.empty(entries, np.int32),
-        np.zeros(rows + 1, np.int32),
-        np.empty((*stack, rows)),
-    )
-    return matrices, Scales(
-        np.empty((*stack, layout.suppliers)), np.empty((*stack, layout.losses + 1))
+        return Assembled(sheet.layout, scales, sheet.arguments, None, sheet.start)
+    return Assembled(
+        sheet.layout, scales, *_with_linear(sheet.arguments, form.linear, scales), None
     )
 
 
-def split(matrices: Matrices, layout: Layout) -> tuple[Any, ...]:
-    """(c, G, h, cones, A, b)"""
-    c, values, indices, indptr, side = matrices
-    p, n = layout.losses, layout.columns
-    cut = p * (layout.suppliers + 1)
-    A = socp.CSR(values[..., :cut], indices[:cut], indptr[: p + 1], (p, n))
-    G = socp.CSR(values[..., cut:], indices[cut:], indptr[p:] - cut, (indptr.size - 1 - p, n))
-    cones = {"l": layout.linear_rows, "q": [layout.cone_size] * p + [3]}
-    return c, G, side[..., p:], cones, A, side[..., :p]
+class Sheet:
+    """Room for one program and its start, or for a stack of them with one pattern."""
+
+    def __init__(self, layout: Layout, *stack: int) -> None:
+        columns, rows, entries = (*stack, layout.columns), (*stack, layout.rows), layout.entries
+        self.layout, self._stack = layout, stack
+        self._matrices = Matrices(
+            np.zeros(columns),
+            np.empty((*stack, entries)),
+            np.empty(entries, np.int32),
+            np.zeros(layout.rows + 1, np.int32),
+            np.empty(rows),
+        )
+        self._start = x, s, z = Start(np.empty(columns), np.empty(rows), np.empty(rows))
+        self.start = x, s[..., layout.losses :], z[..., : layout.losses], z[..., layout.losses :]
+
+    def fill(self, arrays: Arrays) -> Scales:
+        """Write the program of these arrays, or of each in a stack, over any earlier one."""
+        layout, stack = self.layout, self._stack
+        scales = Scales(np.empty((*stack, layout.suppliers)), np.empty((*stack, layout.losses + 1)))
+        (_write_each if stack else _write_one)(self._matrices, self._start, scales, arrays, layout)
+        return scales
+
+    @cached_property
+    def arguments(self) -> tuple[Any, ...]:
+        """(c, G, h, cones, A, b) of a filled sheet: views, which follow each later `fill`."""
+        layout, (c, values, indices, indptr, side) = self.layout, self._matrices
+        p, n = layout.losses, c.shape[-1]
+        cut = p * (layout.suppliers + 1)
+        A = socp.CSR(values[..., :cut], indices[:cut], indptr[: p + 1], (p, n))
+        G = socp.CSR(values[..., cut:], indices[cut:], indptr[p:] - cut, (indptr.size - 1 - p, n))
+        cones = {"l": layout.linear_rows, "q": [layout.cone_size] * p + [3]}
+        return c, G, side[..., p:], cones, A, side[..., :p]
 
 
 def _with_linear(
@@ -161,19 +117,18 @@ def _with_linear(
     return (c, G, h, {**cones, "l": cones["l"] + count}, A, b), scale
 
 
-@brief_entry
-def _survey(table: Floats) -> tuple[bool, bool]:
-    """Whether any supplier has a capacity, and whether any has a risk of its own."""
-    capped = risky = False
-    for i in range(table.shape[1]):
-        capped |= table[UPPER, i] < inf
-        risky |= table[OWN, i] > 0
-    return capped, risky
+@entry
+def _write_one(out: Matrices, start: Start, scales: Scales, arrays: Arrays, layout: Layout) -> None:
+    write(out, scales, arrays, layout)
+    write_start(start, out, layout)
 
 
 @entry
-def _write_one(out: Matrices, scales: Scales, arrays: Arrays, layout: Layout) -> None:
-    write(out, scales, arrays, layout)
+def _write_each(out: Matrices, start: Start, scales: Scales, stack: Arrays, layout: Layout) -> None:
+    for k in range(out.c.shape[0]):
+        one = Matrices(out.c[k], out.values[k], out.indices, out.indptr, out.side[k])
+        write(one, Scales(scales.order[k], scales.loss[k]), arrays_at(stack, k), layout)
+        write_start(Start(start.x[k], start.s[k], start.z[k]), one, layout)
 
 
 @kernel

@@ -8,12 +8,13 @@ costs for a budget), orders q and standardised independent risks ε, loss k is
 Fixing some suppliers' orders only changes the constants, so a part of a form is again a form.
 """
 
+from collections.abc import Sequence
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from newsvendor.model.constraints import ZERO_VAR, Budget
+from newsvendor.model.constraints import Budget
 from newsvendor.model.problem import Problem
 from newsvendor.model.suppliers import COST, LOWER
 from newsvendor.model.terms import Commitment
@@ -58,39 +59,51 @@ class Form(NamedTuple):
 
 def form_of(problem: Problem) -> Form:
     """The convex part of a problem. A "zero-var" limit starts as inf: it has to be searched for."""
-    suppliers, demand, noise = problem.suppliers, problem.demand, problem._demand_noise
-    table, factors = suppliers._table, suppliers._factors
-    count = table.shape[1]
-    budgets: list[Budget] = []
-    limits: list[float] = []
-    for constraint in problem._risk_limits:
-        loss = 0
-        if isinstance(constraint, Budget):
-            budgets.append(constraint)
-            loss = len(budgets)
-        limit = constraint.cvar_limit
-        limits += loss, constraint.risk, inf if limit == ZERO_VAR else float(limit)
-
-    spend, losses = np.empty((len(budgets), count)), np.zeros((1 + len(budgets), 2 + len(factors)))
-    losses[0, CONSTANT], losses[0, RESIDUAL] = demand.mean, demand.std
-    if noise is not None:
-        losses[0, RESIDUAL], losses[0, OFFSETS:] = noise.residual, noise.factors
-    for k, budget in enumerate(budgets):
-        spend[k] = table[COST] if budget.unit_cost is None else budget.unit_cost
-        losses[1 + k, CONSTANT] = -budget.limit
-
-    unit = (demand.mean + demand.std) / count or 1.0  # a typical delivery
+    table, factors, spend, own_offset, losses, limits, terms = _fields(problem)
     arrays = Arrays(
         table,
         factors,
-        spend,
-        NOTHING if noise is None else noise.own,
-        losses,
-        np.array(limits, float).reshape(-1, 3),
-        np.array((problem.price, problem.salvage, problem._penalty, unit)),
+        np.array(spend) if spend else np.empty((0, table.shape[1])),
+        own_offset,
+        np.array(losses),
+        np.array(limits) if limits else np.empty((0, 3)),
+        np.array(terms),
     )
-    form = Form(arrays, suppliers._triangular)
+    form = Form(arrays, problem.suppliers._triangular)
     return _with_terms(form, problem) if problem._linear_terms else form
+
+
+def stack_of(problems: Sequence[Problem]) -> Arrays:
+    """The arrays of problems that have one shape and no linear terms, along a new first axis."""
+    fields = zip(*map(_fields, problems), strict=True)
+    shapes = [(len(problems), *array.shape) for array in form_of(problems[0]).arrays]
+    return Arrays(*map(_joined, fields, shapes))
+
+
+def _joined(parts: tuple[Any, ...], shape: tuple[int, ...]) -> Floats:
+    return np.empty(shape) if 0 in shape else np.array(parts)
+
+
+def _fields(problem: Problem) -> tuple[Any, ...]:
+    """Those of `Arrays`, the small ones as tuples, which the garbage collector soon ignores."""
+    suppliers, demand, noise = problem.suppliers, problem.demand, problem._demand_noise
+    table, factors = suppliers._table, suppliers._factors
+    no_offsets = (0.0,) * len(factors)
+    spend: tuple[Floats, ...] = ()
+    limits: tuple[tuple[float, ...], ...] = ()
+    losses: tuple[tuple[float, ...], ...] = ((demand.mean, demand.std, *no_offsets),)
+    if noise is not None:
+        losses = ((demand.mean, noise.residual, *noise.factors.tolist()),)
+    for constraint in problem._risk_limits:
+        loss, limit = 0.0, constraint.cvar_limit
+        if isinstance(constraint, Budget):
+            loss, cost = float(len(losses)), constraint.unit_cost
+            spend += (table[COST] if cost is None else np.full(len(suppliers), cost),)
+            losses += ((-constraint.limit, 0.0, *no_offsets),)
+        limits += ((loss, constraint.risk, inf if isinstance(limit, str) else limit),)
+    unit = (demand.mean + demand.std) / table.shape[1] or 1.0  # a typical delivery
+    terms = problem.price, problem.salvage, problem._penalty, unit
+    return table, factors, spend, NOTHING if noise is None else noise.own, losses, limits, terms
 
 
 def _with_terms(form: Form, problem: Problem) -> Form:
@@ -132,3 +145,9 @@ def _with_terms(form: Form, problem: Problem) -> Form:
 def weight(spend: Floats, loss: int, supplier: int) -> float:
     """What one delivered unit adds to a loss."""
     return spend[loss - 1, supplier] if loss else -1.0
+
+
+@kernel
+def arrays_at(stack: Arrays, k: int) -> Arrays:
+    table, factors, spend, own_offset, losses, limits, terms = stack
+    return Arrays(table[k], factors[k], spend[k], own_offset[k], losses[k], limits[k], terms[k])

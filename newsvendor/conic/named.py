@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.conic.assembly import Layout, assemble
+from newsvendor.conic.assembly import assemble
 from newsvendor.conic.form import LOSS, RISK, Form
+from newsvendor.conic.layout import Layout
 from newsvendor.model.problem import Problem
 from socp.jit import Floats
 
@@ -47,7 +48,7 @@ class ConeProgram:
 def named_program(problem: Problem, form: Form, compact: bool) -> ConeProgram:
     import scipy.sparse as sp
 
-    layout, scales, (c, G, h, cones, A, b), _ = assemble(form)
+    layout, scales, (c, G, h, cones, A, b), *_ = assemble(form)
     G, A = (sp.csr_array(matrix[:3], matrix.shape) for matrix in (G, A))
     n, limits = layout.suppliers, form.arrays.limits
     extra = 0 if form.linear is None else form.linear.bounds.size

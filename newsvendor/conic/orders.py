@@ -8,7 +8,6 @@ from math import hypot, sqrt
 
 import numpy as np
 
-from newsvendor.conic.assembly import Layout, Scales
 from newsvendor.conic.form import (
     CONSTANT,
     CVAR_LIMIT,
@@ -21,6 +20,7 @@ from newsvendor.conic.form import (
     Arrays,
     weight,
 )
+from newsvendor.conic.layout import Layout, Scales
 from newsvendor.model.suppliers import COST, LOWER, MEAN, OWN, UPPER
 from socp.jit import ZERO, Floats, entry, kernel
 

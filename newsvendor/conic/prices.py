@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from newsvendor.conic.assembly import Layout
 from newsvendor.conic.form import LOSS, RESIDUAL, SALVAGE, Form
+from newsvendor.conic.layout import Layout, Scales
 from newsvendor.model.suppliers import COST, MEAN, OWN
 from socp.jit import Floats
 
@@ -28,8 +28,7 @@ class Duals(NamedTuple):
 
     form: Form
     layout: Layout
-    order_scale: Floats
-    loss_scale: Floats
+    scales: Scales
     linear_scale: Floats | None
     x: Floats
     y: Floats
@@ -40,7 +39,7 @@ class Duals(NamedTuple):
 
 
 def _read_prices(duals: Duals) -> Prices:
-    form, layout, order, size, linear_scale, x, y, z = duals
+    form, layout, (order, size), linear_scale, x, y, z = duals
     arrays = form.arrays
     n, money, size = layout.suppliers, size[-1], size[:-1]
     linear = np.empty(0)

@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 import socp
-from newsvendor.conic.assembly import Layout, Matrices, Scales, allocate, split, write
-from newsvendor.conic.form import Arrays, form_of
+from newsvendor.conic.assembly import Sheet
+from newsvendor.conic.form import Arrays, arrays_at, form_of, stack_of
+from newsvendor.conic.layout import Layout, Scales
 from newsvendor.conic.orders import settle
 from newsvendor.conic.prices import Duals, Prices
 from newsvendor.model.problem import Problem
 from newsvendor.model.suppliers import OWN, UPPER
 from newsvendor.solving.direct import AIM, Solution
-from socp.jit import ZERO, Floats, entry, kernel
+from socp.jit import ZERO, Floats, entry
 
 
 def shape_of(problem: Problem) -> Hashable:
@@ -29,19 +30,17 @@ def shape_of(problem: Problem) -> Hashable:
 
 def solve_together(problems: Sequence[Problem]) -> list[Solution | None]:
     """Solutions of convex problems with one shape and no linear limits; None where in doubt."""
-    # The garbage collector stops tracking a plain tuple of arrays, but never a named one.
-    fields = zip(*(tuple(form_of(problem).arrays) for problem in problems), strict=True)
-    stack = Arrays(*map(np.array, fields))
+    stack = stack_of(problems)
     capped, risky = (stack.table[:, UPPER] < inf).any(1), stack.table[:, OWN].any(1)
     kinds = np.where(capped, 2, 0) + risky
     solutions: list[Solution | None] = [None] * len(problems)
     for kind in set(kinds.tolist()):
         members = np.flatnonzero(kinds == kind)
         arrays = Arrays(*(array[members] for array in stack))
-        layout = Layout.of(form_of(problems[0]), kind > 1, kind % 2 == 1)
-        matrices, scales = allocate(layout, members.size)
-        _write_each(matrices, scales, arrays, layout)
-        results = socp.solve_batch(*split(matrices, layout), aim=AIM)
+        layout = Layout.of(form_of(problems[members[0]]))
+        sheet = Sheet(layout, members.size)
+        scales = sheet.fill(arrays)
+        results = socp.solve_batch(*sheet.arguments, start=sheet.start, aim=AIM)
 
         x, y, z = results.x, results.y, np.ascontiguousarray(results.z)
         orders, moments = np.empty(scales.order.shape), np.empty((members.size, layout.losses, 3))
@@ -70,20 +69,7 @@ class _PackedDuals(NamedTuple):
         layout = self.layout
         sizes = layout.suppliers, layout.losses + 1, layout.columns, layout.losses
         order, loss, x, y, z = np.split(self.answer, np.cumsum(sizes))
-        return Duals(form_of(self.problem), layout, order, loss, None, x, y, z)()
-
-
-@kernel
-def _arrays_at(stack: Arrays, k: int) -> Arrays:
-    table, factors, spend, own_offset, losses, limits, terms = stack
-    return Arrays(table[k], factors[k], spend[k], own_offset[k], losses[k], limits[k], terms[k])
-
-
-@entry
-def _write_each(out: Matrices, scales: Scales, stack: Arrays, layout: Layout) -> None:
-    for k in range(out.c.shape[0]):
-        one = Matrices(out.c[k], out.values[k], out.indices, out.indptr, out.side[k])
-        write(one, Scales(scales.order[k], scales.loss[k]), _arrays_at(stack, k), layout)
+        return Duals(form_of(self.problem), layout, Scales(order, loss), None, x, y, z)()
 
 
 @entry
@@ -98,5 +84,5 @@ def _settle_each(
     z: Floats,
 ) -> None:
     for k in range(outlays.size):
-        arrays, one = _arrays_at(stack, k), Scales(scales.order[k], scales.loss[k])
+        arrays, one = arrays_at(stack, k), Scales(scales.order[k], scales.loss[k])
         outlays[k] = settle(orders[k], moments[k], arrays, layout, one, x[k], z[k], ZERO, True)

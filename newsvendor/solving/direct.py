@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 import socp
-from newsvendor.conic.assembly import Assembled, Layout, assemble
+from newsvendor.conic.assembly import Sheet, assemble
 from newsvendor.conic.form import CVAR_LIMIT, LOSS, Form
+from newsvendor.conic.layout import Layout, Scales
 from newsvendor.conic.orders import ACCURACY, LOSS_MEAN, SIZE, SNAPS, settle_one
 from newsvendor.conic.prices import Duals, Prices
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError, UnboundedError
@@ -39,33 +40,44 @@ class Solution(NamedTuple):
     result: socp.Result | None  # the run of the engine that the orders come from
 
 
-_spare_solvers: dict[Layout, socp.Solver] = {}
+# Setting up a small solver costs more than running it, so one is kept for each recent layout.
+_spares: dict[Layout, tuple[Sheet, socp.Solver]] = {}
 
 
-def run_engine(form: Form, settings: Settings) -> tuple[Assembled, socp.Result, Duals]:
-    """Raises unless the answer is optimal."""
-    program = assemble(form)
-    layout, (c, G, h, _, A, b) = program.layout, program.arguments
-    # Setting up a small solver costs more than running it, so one is kept for each recent shape.
-    reusable = form.linear is None and layout.entries <= LARGEST_SPARE
-    solver = _spare_solvers.pop(layout, None) if reusable else None
-    if solver is None:
-        solver = socp.Solver(*program.arguments, aim=AIM)
+def run_engine(form: Form, settings: Settings, recurs: bool = True) -> tuple[socp.Result, Duals]:
+    """Raises unless the answer is optimal. `recurs`: whether other forms will have this layout."""
+    if form.linear is None:
+        layout, linear_scale = Layout.of(form), None
+        scales, result = _run_from_start(form, layout, settings, recurs)
     else:
-        solver.update(c=c, G=G, h=h, A=A, b=b)
-    result = solver.solve(**settings)
-    if reusable and not result.trace:
-        if len(_spare_solvers) >= MOST_SPARES:
-            _spare_solvers.clear()
-        _spare_solvers[layout] = solver
+        layout, scales, arguments, linear_scale, _ = assemble(form)
+        result = socp.Solver(*arguments, aim=AIM).solve(**settings)
     if result.status != socp.Status.OPTIMAL:
         raise failure(result)
-    duals = Duals(form, layout, *program.scales, program.linear_scale, result.x, result.y, result.z)
-    return program, result, duals
+    return result, Duals(form, layout, scales, linear_scale, result.x, result.y, result.z)
 
 
-def solve_directly(form: Form, settings: Settings) -> Solution:
-    run = run_engine(form, settings)
+def _run_from_start(
+    form: Form, layout: Layout, settings: Settings, recurs: bool
+) -> tuple[Scales, socp.Result]:
+    spare = _spares.pop(layout, None) if recurs else None
+    sheet = Sheet(layout) if spare is None else spare[0]
+    scales = sheet.fill(form.arrays)
+    if spare is None:
+        solver = socp.Solver(*sheet.arguments, aim=AIM)
+    else:
+        solver, (c, G, h, _, A, b) = spare[1], sheet.arguments
+        solver.update(c=c, G=G, h=h, A=A, b=b)
+    result = solver.solve(start=sheet.start, **settings)
+    if (spare or (recurs and layout.entries <= LARGEST_SPARE)) and not result.trace:
+        if len(_spares) >= MOST_SPARES:
+            _spares.clear()
+        _spares[layout] = sheet, solver
+    return scales, result
+
+
+def solve_directly(form: Form, settings: Settings, recurs: bool = True) -> Solution:
+    run = run_engine(form, settings, recurs)
     solution = _settled(*run, strict=True)
     if solution is not None:
         return solution
@@ -82,14 +94,12 @@ def solve_directly(form: Form, settings: Settings) -> Solution:
     return solution
 
 
-def _settled(
-    program: Assembled, result: socp.Result, duals: Duals, strict: bool
-) -> Solution | None:
-    (arrays, _, linear), (layout, scales, _, linear_scale) = duals.form, program
+def _settled(result: socp.Result, duals: Duals, strict: bool) -> Solution | None:
+    (arrays, _, linear), layout, scales, linear_scale, x, _, z = duals
     orders, moments = np.empty(layout.suppliers), np.empty((layout.losses, 3))
-    z = result.z if linear is None else result.z[linear.bounds.size :]
+    z = z if linear is None else z[linear.bounds.size :]
     for first in range(len(SNAPS)):
-        outlay = settle_one(orders, moments, arrays, layout, scales, result.x, z, first, strict)
+        outlay = settle_one(orders, moments, arrays, layout, scales, x, z, first, strict)
         if isnan(outlay):
             break
         if linear is not None and linear_scale is not None:

@@ -28,11 +28,11 @@ def guess(form: Form, settings: Settings) -> Guess:
     table, count = form.arrays.table, form.count
     size = int(count ** (2 / 3))
     part = Compressed(sample(form, size))
-    program, result, duals = run_engine(part.form, {**settings, **ROUGHLY})
+    result, duals = run_engine(part.form, {**settings, **ROUGHLY})
     prices = part.original_prices(duals())
     doubt = 1.25 * count / sqrt(size)  # 2.5 standard errors of the sample's median
     if len(form.arrays.factors) > size:
-        shortfall, sigma = result.x[size : size + 2] * program.scales.loss[0]
+        shortfall, sigma = result.x[size : size + 2] * duals.scales.loss[0]
         at_zero, slope = _with_full_covariance(form, prices, shortfall, sigma)
         doubt /= 2  # this guess has seen every supplier
     else:

@@ -50,7 +50,7 @@ def solve_form(form: Form, settings: Settings) -> Solution:
     while free.size < 0.8 * count:
         part = Compressed(restrict(form, free, orders))
         try:
-            solution = solve_directly(part.form, settings)
+            solution = solve_directly(part.form, settings, recurs=False)
         except InfeasibleError:
             safety[free] = -np.inf
             free = _least(safety, 3 * free.size)

@@ -7,8 +7,7 @@ from newsvendor.report.layout import percent
 def describe(now: socp.Iteration, before: socp.Iteration | None) -> str:
     if before is None or now.predictor is None or now.corrector is None:
         return (
-            f"The start is a least-squares guess pushed inside the cones, with μ = {now.mu:.2g}; "
-            f"{_standing(now)}."
+            f"The start is a guess well inside the cones, with μ = {now.mu:.2g}; {_standing(now)}."
         )
     again = "After a fresh start, the" if before.corrector is None and before.number else "The"
     if now.sigma < 0.01:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import socp
+from newsvendor.conic.assembly import assemble
 from newsvendor.conic.form import Form, form_of
 from newsvendor.conic.named import named_program
 from newsvendor.errors import NoPlanError
@@ -55,17 +56,17 @@ def convex_form(problem: Problem) -> tuple[Form, list[str]]:
 
 def watch(problem: Problem, form: Form) -> Watched:
     """A full trace of many suppliers would fill memory, so a first solve picks the few to keep."""
-    program = named_program(problem, form, compact=True)
-    solver = socp.Solver(*program.arguments, aim=AIM)
-    result = solver.solve()
-    shown, cone = _largest_and_smallest(program.orders(result.x)), program.rows["(27c)"]
+    program, assembled = named_program(problem, form, compact=True), assemble(form)
+    solver = socp.Solver(*assembled.arguments, aim=AIM)
+    result = solver.solve(start=assembled.start)
+    shown = _largest_and_smallest(program.orders(result.x))
 
     iterates: list[socp.Iteration] = []
     orders, profits, sentences = [], [], []
     before = None
-    for iterate in solver.iterate():
+    for iterate in solver.iterate(start=assembled.start):
         if before is None or iterate.corrector is not None:  # a second start is no iteration
-            iterates.append(_lightened(iterate, cone))
+            iterates.append(_lightened(iterate))
             orders.append(program.orders(iterate.x)[shown])
             profits.append(program.profit(iterate.x))
             sentences.append(describe(iterate, before))
@@ -84,10 +85,10 @@ def _largest_and_smallest(orders: Floats) -> Ints:
     return np.sort(ranked)
 
 
-def _lightened(iterate: socp.Iteration, cone: slice) -> socp.Iteration:
+def _lightened(iterate: socp.Iteration) -> socp.Iteration:
     predictor, corrector = (
         step and step._replace(x=NOTHING, s=NOTHING, y=NOTHING, z=NOTHING)
         for step in (iterate.predictor, iterate.corrector)
     )
-    s, z = iterate.s[cone].copy(), iterate.z[cone].copy()
+    s, z = iterate.s[-3:].copy(), iterate.z[-3:].copy()  # (27c)
     return replace(iterate, x=NOTHING, s=s, z=z, predictor=predictor, corrector=corrector)
