@@ -59,7 +59,7 @@ def test_many_products(benchmark, family, name):
         answers = timed(benchmark, lambda: nv.solve_many([contenders.problem_of(c) for c in cases]))
     else:
         runs = [getattr(contenders, name)(case) for case in cases]
-        answers = timed(benchmark, lambda: [run() for run in runs], warm=False)
+        answers = timed(benchmark, lambda: [run() for run in runs])
     solved = [not isinstance(a, Exception) and getattr(a, "solved", True) for a in answers]
     assert all(isinstance(a, nv.InfeasibleError) for a in answers if isinstance(a, Exception))
     scores = [

@@ -13,6 +13,7 @@ from newsvendor.model.loss import Loss
 from newsvendor.model.problem import Problem
 from newsvendor.model.terms import LinearTerm, MaxShare, MaxSuppliers, Sums
 from newsvendor.solving.direct import Solution
+from newsvendor.solving.packed import unpack
 from socp import Iteration
 from socp.jit import Floats
 
@@ -59,9 +60,9 @@ class Plan:
     """
 
     __slots__ = (
+        "_found",
         "_moments",
         "_proof",
-        "_solution",
         "orders",
         "problem",
         "worst_case_profit",
@@ -73,16 +74,17 @@ class Plan:
         orders: Floats,
         moments: Floats,
         outlay: float,
-        solution: Solution | None,
+        solution: Solution | Floats | None,
         proof: Proof | None = None,
     ) -> None:
         self.problem = problem
         self.orders = orders
-        self._moments, self._solution, self._proof = moments, solution, proof
+        self._moments, self._found, self._proof = moments, solution, proof
+        shortfall = Loss(moments.item(0, LOSS_MEAN), moments.item(0, LOSS_STD))
         self.worst_case_profit: float = (
             (problem.price - problem.salvage) * problem.demand.mean
             - outlay
-            - problem._penalty * self._shortfall.expected_excess
+            - problem._penalty * shortfall.expected_excess
         )
         if problem.suppliers._fixed_cost is not None:
             self.worst_case_profit -= self.fixed_costs
@@ -247,6 +249,13 @@ class Plan:
         if isinstance(term, MaxShare):
             value = value / delivered if delivered else 0.0
         return TermOutcome(term, value, excess <= margin, abs(excess) <= margin)
+
+    @property
+    def _solution(self) -> Solution | None:
+        found = self._found
+        if isinstance(found, np.ndarray):
+            self._found = found = unpack(found, self.problem, self.orders, self._moments)
+        return found
 
     @property
     def _shortfall(self) -> Loss:

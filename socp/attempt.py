@@ -1,5 +1,6 @@
 """One run of the compiled loop: what it needs, how it is set up, and the status it earns."""
 
+from collections.abc import Callable
 from math import inf, nan
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from socp import inputs, watching
 from socp.engine import workspace as ws
+from socp.engine.loop import advance
+from socp.jit import compiled_for
 from socp.kkt.choice import choose
 from socp.kkt.interface import KKT
 from socp.result import Result, Status
@@ -60,6 +63,19 @@ class Prepared:
         state["shrink_loose_rows"] = attempt.shrink_loose_rows
         state["start_is_given"] = attempt.from_given_start
         return analysis
+
+
+_loops: dict[type, Callable[[ws.Workspace, KKT, int], int]] = {}
+
+
+def loop_for(work: ws.Workspace, kkt: KKT) -> Callable[[ws.Workspace, KKT, int], int]:
+    """`advance`, without Numba's look at each array's type, which takes as long as a tiny solve.
+
+    `inputs` and the `allocate` functions give every problem the same types.
+    """
+    if type(kkt) not in _loops:
+        _loops[type(kkt)] = compiled_for(advance, work, kkt, 1)
+    return _loops[type(kkt)]
 
 
 def needs_confirming(state: ws.State) -> bool:

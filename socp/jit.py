@@ -28,6 +28,7 @@ __all__ = [
     "Floats",
     "Ints",
     "brief_entry",
+    "compiled_for",
     "entry",
     "kernel",
     "larger",
@@ -111,6 +112,13 @@ def entry(function: Function, nogil: bool = True) -> Function:
         finally:
             numba.config.CACHE_DIR = users_choice
     return compiled
+
+
+def compiled_for(function: Function, *arguments: Any) -> Function:
+    """An entry's code for arguments of exactly these types, which it then takes on trust."""
+    if numba.config.DISABLE_JIT:
+        return function
+    return function.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
 
 
 @kernel

@@ -11,12 +11,12 @@ from socp.attempt import (
     WORK_PER_CALL,
     Attempt,
     Prepared,
+    loop_for,
     needs_confirming,
     read,
     read_result,
 )
 from socp.engine import workspace as ws
-from socp.engine.loop import advance
 from socp.jit import Floats
 from socp.result import Iteration, Result, Status
 from socp.settings import Settings
@@ -138,7 +138,7 @@ class Run:
         name, kkt, operations = prepared.configure(name, attempt, settings, left)
         one_by_one = watched or self.deadline < inf
         rounds = 1 if one_by_one else 1 + int(WORK_PER_CALL / operations)
-        interruption = None
+        advance, interruption = loop_for(work, kkt), None
         while True:
             outcome = advance(work, kkt, rounds)
             if watched:

@@ -10,6 +10,8 @@ from socp.jit import Floats
 
 Names = Sequence[str] | None
 
+FLOAT = np.dtype(float)
+
 set_field = object.__setattr__  # how a frozen dataclass's own __init__ stores a checked value
 
 
@@ -46,7 +48,7 @@ def probability(field: str, value: Any) -> float:
 
 def array(field: str, values: Any, names: Names = None) -> Floats:
     """`values` as floats, perhaps without a copy. None becomes NaN."""
-    if type(values) is np.ndarray and values.dtype == float:
+    if type(values) is np.ndarray and values.dtype == FLOAT:
         return values
     try:
         if np.ma.is_masked(values):
@@ -69,6 +71,8 @@ def array(field: str, values: Any, names: Names = None) -> Floats:
 
 def per_supplier(field: str, values: Any, count: int, names: Names = None) -> Floats:
     """One value for each supplier, or a single number that stands for all."""
+    if type(values) is np.ndarray and values.dtype is FLOAT and values.shape == (count,):
+        return values
     result = array(field, values, names)
     if result.ndim > 0 and result.shape != (count,):
         found = f"{result.size} values" if result.ndim == 1 else f"shape {result.shape}"

@@ -1,14 +1,15 @@
 """Every yield covariance is held as diag(own²) + factors' factors, with `factors` r × n."""
 
 from dataclasses import dataclass
-from math import sqrt
+from math import inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from newsvendor.model.checks import Names, array, supplier_label
-from socp.jit import Floats, brief_entry
+from socp.jit import Floats, brief_entry, span
 
+STRIP = 16  # rows compared with their columns at once, which stay in the cache
 SMALL = 30  # up to here, the checks in NumPy would take longer than the solve
 ROUNDING = 1e-9  # the asymmetry or negative eigenvalue forgiven in a correlation matrix
 
@@ -38,16 +39,26 @@ def from_factors(own: Floats, values: Any, names: Names) -> Root:
         raise ValueError(
             f"loadings has shape {loadings.shape}, but needs a row for each of {count} suppliers"
         )
-    if not np.isfinite(loadings).all():
+    factors = loadings.T.copy()
+    if not _all_finite(factors):
         i, j = np.argwhere(~np.isfinite(loadings))[0]
         raise ValueError(f"loadings of {supplier_label(names, i)} has {loadings[i, j]} in it")
-    return Root(own, np.array(loadings.T, order="C"), False)
+    return Root(own, factors, False)
+
+
+@brief_entry
+def _all_finite(matrix: Floats) -> bool:
+    finite = True
+    for j in range(matrix.shape[0]):
+        for i in range(matrix.shape[1]):
+            finite &= abs(matrix[j, i]) < inf
+    return finite
 
 
 def from_covariance(values: Any, count: int, names: Names) -> Root:
     field = "yield_covariance"
     if count <= SMALL and type(values) is np.ndarray and values.shape == (count, count):
-        factors = np.array(array(field, values), order="C")
+        factors = array(field, values).copy()
         if _plain_cholesky(factors):
             return Root(np.zeros(count), factors, True)
     matrix = _square(field, values, count, names)
@@ -63,7 +74,7 @@ def from_covariance(values: Any, count: int, names: Names) -> Root:
                 f"{supplier_label(names, i)} has no variance but has a covariance"
             )
     scale = 1 / np.where(std > 0, std, 1.0)
-    correlation = matrix * scale
+    correlation = np.multiply(matrix, scale, order="C")
     correlation *= scale[:, None]
     return _root(field, correlation, std, names)
 
@@ -117,13 +128,9 @@ def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
     from scipy.linalg import lapack
 
     count = std.size
-    for top in range(0, count, 128):  # in strips, because a whole transpose thrashes the cache
-        skew = np.abs(correlation[top : top + 128, top:] - correlation[top:, top : top + 128].T)
-        if skew.max() > ROUNDING:
-            i, j = top + np.argwhere(skew > ROUNDING)[0]
-            raise ValueError(
-                f"{field} is not symmetric: its entries for {_pair(names, i, j)} differ"
-            )
+    if not _is_symmetric(correlation):
+        i, j = np.argwhere(np.abs(correlation - correlation.T) > ROUNDING)[0]
+        raise ValueError(f"{field} is not symmetric: its entries for {_pair(names, i, j)} differ")
     np.fill_diagonal(correlation, 0.0)
     linked = np.flatnonzero(correlation.any(axis=1))
     own = np.array(std)
@@ -150,6 +157,16 @@ def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
     factors = np.zeros((len(upper), count))
     factors[:, linked] = upper
     return Root(own, factors, True)
+
+
+@brief_entry
+def _is_symmetric(a: Floats) -> bool:
+    skewed = False
+    for top in range(0, len(a), STRIP):
+        for j in span(top, len(a)):
+            for i in span(top, min(top + STRIP, len(a))):
+                skewed |= abs(a[i, j] - a[j, i]) > ROUNDING
+    return not skewed
 
 
 def demand_loadings(root: Root, covariance: Floats) -> tuple[Floats, Floats] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -60,11 +60,11 @@ class Problem:
     shortage_cost: float
     constraints: tuple[Constraint, ...]
 
-    if TYPE_CHECKING:  # derived from the fields, so not fields themselves
-        _risk_limits: tuple[Risk, ...] = ()  # the service levels and budgets, in order
-        _linear_terms: tuple[tuple[LinearTerm, Sums], ...] = ()
-        _count_limit: int | None = None
-        _demand_noise: DemandNoise | None = None  # None if uncorrelated with the yields
+    # Derived from the fields. A problem stores its own only where they differ from these.
+    _risk_limits: ClassVar[tuple[Risk, ...]] = ()  # the service levels and budgets, in order
+    _linear_terms: ClassVar[tuple[tuple[LinearTerm, Sums], ...]] = ()
+    _count_limit: ClassVar[int | None] = None
+    _demand_noise: ClassVar[DemandNoise | None] = None  # None if uncorrelated with the yields
 
     def __init__(
         self,
@@ -88,34 +88,36 @@ class Problem:
                 "a unit left over cannot be worth more than a unit sold"
             )
         constraints = (constraints,) if isinstance(constraints, Constraint) else tuple(constraints)
-        risks, sums, most = [], [], None
-        for constraint in constraints:
-            if isinstance(constraint, Risk):
-                risks.append(constraint)
-            elif isinstance(constraint, LinearTerm):
-                sums.append((constraint, constraint._sums(suppliers)))
-            elif isinstance(constraint, MaxSuppliers):
-                most = constraint.count if most is None else min(most, constraint.count)
-            else:
-                raise TypeError(f"constraints has {constraint!r}, which is not a constraint")
-            if isinstance(constraint, Budget) and constraint.unit_cost is not None:
-                checks.amounts("unit_cost", constraint.unit_cost, len(suppliers), suppliers._names)
         set_field(self, "suppliers", suppliers)
         set_field(self, "demand", demand)
         set_field(self, "price", price)
         set_field(self, "salvage", salvage)
         set_field(self, "shortage_cost", shortage_cost)
         set_field(self, "constraints", constraints)
-        set_field(
-            self,
-            "_demand_noise",
-            None if demand.yield_correlation is None else _split(demand, suppliers),
-        )
-        set_field(
-            self, "_risk_limits", constraints if len(risks) == len(constraints) else tuple(risks)
-        )
+        set_field(self, "_risk_limits", constraints)
+        for constraint in constraints:
+            if type(constraint) is not ServiceLevel:  # which needs no more checks
+                self._sort_constraints()
+                break
+        if demand.yield_correlation is not None:
+            set_field(self, "_demand_noise", _split(demand, suppliers))
+
+    def _sort_constraints(self) -> None:
+        suppliers, risks, sums, counts = self.suppliers, [], [], []
+        for constraint in self.constraints:
+            if isinstance(constraint, Risk):
+                risks.append(constraint)
+            elif isinstance(constraint, LinearTerm):
+                sums.append((constraint, constraint._sums(suppliers)))
+            elif isinstance(constraint, MaxSuppliers):
+                counts.append(constraint.count)
+            else:
+                raise TypeError(f"constraints has {constraint!r}, which is not a constraint")
+            if isinstance(constraint, Budget) and constraint.unit_cost is not None:
+                checks.amounts("unit_cost", constraint.unit_cost, len(suppliers), suppliers._names)
+        set_field(self, "_risk_limits", tuple(risks))
         set_field(self, "_linear_terms", tuple(sums))
-        set_field(self, "_count_limit", most)
+        set_field(self, "_count_limit", min(counts, default=None))
 
     @property
     def _penalty(self) -> float:

@@ -6,7 +6,6 @@ more than one core. The plans are the same as `solve` gives.
 
 from collections.abc import Hashable, Sequence
 from math import inf, isnan
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,25 +14,37 @@ from newsvendor.conic.assembly import Sheet
 from newsvendor.conic.form import Arrays, arrays_at, form_of, stack_of
 from newsvendor.conic.layout import Layout, Scales
 from newsvendor.conic.orders import settle
-from newsvendor.conic.prices import Duals, Prices
+from newsvendor.model.constraints import ZERO_VAR
 from newsvendor.model.problem import Problem
 from newsvendor.model.suppliers import OWN, UPPER
-from newsvendor.solving.direct import AIM, Solution
+from newsvendor.plan import Plan
+from newsvendor.solving.direct import AIM
+from newsvendor.solving.packed import pack
 from socp.jit import ZERO, Floats, entry
+
+LARGEST_BATCHED = 100  # suppliers; beyond this, Python's share of a solve is small
 
 
 def shape_of(problem: Problem) -> Hashable:
-    """Problems with equal shapes can be stacked."""
-    suppliers, kinds = problem.suppliers, tuple(map(type, problem.constraints))
-    return suppliers._factors.shape, suppliers._triangular, problem._demand_noise is None, kinds
+    """Equal for problems that can be stacked. None unless it is small and takes one engine run."""
+    if not isinstance(problem, Problem) or problem._linear_terms or problem._is_discrete:
+        return None
+    suppliers = problem.suppliers
+    factors, count = suppliers._factors.shape
+    shape: tuple[object, ...] = factors, count, suppliers._triangular, problem._demand_noise is None
+    for limit in problem._risk_limits:
+        if limit.cvar_limit == ZERO_VAR:
+            return None
+        shape += (type(limit),)
+    return shape if count <= LARGEST_BATCHED else None
 
 
-def solve_together(problems: Sequence[Problem]) -> list[Solution | None]:
-    """Solutions of convex problems with one shape and no linear limits; None where in doubt."""
+def solve_together(problems: Sequence[Problem]) -> list[Plan | None]:
+    """Plans for convex problems with one shape and no linear limits; None where in doubt."""
     stack = stack_of(problems)
     capped, risky = (stack.table[:, UPPER] < inf).any(1), stack.table[:, OWN].any(1)
     kinds = np.where(capped, 2, 0) + risky
-    solutions: list[Solution | None] = [None] * len(problems)
+    plans: list[Plan | None] = [None] * len(problems)
     for kind in set(kinds.tolist()):
         members = np.flatnonzero(kinds == kind)
         arrays = Arrays(*(array[members] for array in stack))
@@ -42,34 +53,18 @@ def solve_together(problems: Sequence[Problem]) -> list[Solution | None]:
         scales = sheet.fill(arrays)
         results = socp.solve_batch(*sheet.arguments, start=sheet.start, aim=AIM)
 
-        x, y, z = results.x, results.y, np.ascontiguousarray(results.z)
+        x, z = results.x, np.ascontiguousarray(results.z)
         orders, moments = np.empty(scales.order.shape), np.empty((members.size, layout.losses, 3))
         outlays = np.empty(members.size)
         _settle_each(orders, moments, outlays, arrays, layout, scales, x, z)
-        packed = np.hstack([*scales, x, y, z])
-        columns = members.tolist(), results.status, outlays.tolist(), results.iterations.tolist()
-        rows = zip(*columns, orders, moments, arrays.limits, packed, strict=True)
-        for at, status, outlay, iterations, its_orders, its_moments, limits, answer in rows:
+        packed = pack(results, scales, outlays)
+        rows = zip(
+            members.tolist(), results.status, orders, moments, outlays.tolist(), packed, strict=True
+        )
+        for at, status, its_orders, its_moments, outlay, row in rows:
             if status is socp.Status.OPTIMAL and not isnan(outlay):
-                prices = _PackedDuals(problems[at], layout, answer)
-                solutions[at] = Solution(
-                    its_orders, its_moments, outlay, limits, iterations, prices, None
-                )
-    return solutions
-
-
-class _PackedDuals(NamedTuple):
-    """`Duals` in one object, as the garbage collector's time grows with all that plans keep."""
-
-    problem: Problem
-    layout: Layout
-    answer: Floats  # the scales, x, y and z
-
-    def __call__(self) -> Prices:
-        layout = self.layout
-        sizes = layout.suppliers, layout.losses + 1, layout.columns, layout.losses
-        order, loss, x, y, z = np.split(self.answer, np.cumsum(sizes))
-        return Duals(form_of(self.problem), layout, Scales(order, loss), None, x, y, z)()
+                plans[at] = Plan(problems[at], its_orders, its_moments, outlay, row)
+    return plans
 
 
 @entry

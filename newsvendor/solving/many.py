@@ -8,7 +8,6 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from contextlib import ExitStack
 from typing import Any
 
-from newsvendor.model.constraints import ZERO_VAR
 from newsvendor.model.problem import Problem
 from newsvendor.plan import Plan
 from newsvendor.solving.batch import shape_of, solve_together
@@ -18,7 +17,6 @@ Outcome = Plan | Exception
 
 CHUNK_SUPPLIERS = 3000  # enough work to be worth sending, and little enough to share out evenly
 SMALLEST_BATCH = 20
-LARGEST_BATCHED = 100  # suppliers; beyond this, Python's share of a solve is small
 
 
 def solve_many(
@@ -44,9 +42,8 @@ def solve_many(
     outcomes: list[Outcome] = []
     with ExitStack() as cleanup:
         if executor is None:
-            executor = cleanup.enter_context(
-                ThreadPoolExecutor(_cores() + 1)
-            )  # one waits for the GIL
+            threads = _cores() + 1  # one waits for the GIL
+            executor = cleanup.enter_context(ThreadPoolExecutor(threads))
         cleanup.callback(lambda: [job.cancel() for _, job in jobs if not job.done()])  # on Ctrl-C
         for chunk in _chunks(problems):
             jobs.append((chunk, _submit(executor, chunk, settings)))
@@ -83,14 +80,12 @@ def _cores() -> int:
 
 def _chunks(problems: Iterable[Problem]) -> Iterator[list[Problem]]:
     """A short list is still cut fine enough for every core to get some."""
-    longest = (
-        -(-len(problems) // (2 * _cores())) if isinstance(problems, Sized) else CHUNK_SUPPLIERS
-    )
+    longest = len(problems) / (2 * _cores()) if isinstance(problems, Sized) else CHUNK_SUPPLIERS
     chunk, work = [], 0
     for problem in problems:
         chunk.append(problem)
         searched = not isinstance(problem, Problem) or problem._is_discrete
-        work += CHUNK_SUPPLIERS if searched else len(problem.suppliers)
+        work += CHUNK_SUPPLIERS if searched else problem.suppliers._table.shape[1]
         if work >= CHUNK_SUPPLIERS or len(chunk) >= longest:
             yield chunk
             chunk, work = [], 0
@@ -102,26 +97,13 @@ def _solve_chunk(problems: list[Problem], settings: dict[str, Any]) -> list[Outc
     groups: dict[Hashable, dict[int, Problem]] = defaultdict(dict)
     if len(problems) >= SMALLEST_BATCH and not settings.keys() - {"gap"}:
         for at, problem in enumerate(problems):
-            if _is_plain(problem):
-                groups[shape_of(problem)][at] = problem
+            groups[shape_of(problem)][at] = problem
 
-    plans: dict[int, Plan] = {}
-    for group in groups.values():
-        if len(group) >= SMALLEST_BATCH:
-            for at, found in zip(group, solve_together(list(group.values())), strict=True):
-                if found is not None:
-                    plans[at] = Plan(problems[at], found.orders, found.moments, found.outlay, found)
+    plans: dict[int, Plan | None] = {}
+    for shape, group in groups.items():
+        if shape is not None and len(group) >= SMALLEST_BATCH:
+            plans.update(zip(group, solve_together(list(group.values())), strict=True))
     return [plans.get(at) or _attempt(problem, settings) for at, problem in enumerate(problems)]
-
-
-def _is_plain(problem: Problem) -> bool:
-    """Whether it is small, and one run of the engine solves it."""
-    if not isinstance(problem, Problem) or problem._linear_terms or problem._is_discrete:
-        return False
-    for limit in problem._risk_limits:
-        if limit.cvar_limit == ZERO_VAR:
-            return False
-    return len(problem.suppliers) <= LARGEST_BATCHED
 
 
 def _attempt(problem: Problem, settings: dict[str, Any]) -> Outcome:

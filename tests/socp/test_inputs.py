@@ -1,10 +1,13 @@
 """Every way of writing a problem gives one answer, and every wrong one an error that says which."""
 
+import numba
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import socp
+from socp import attempt, inputs
+from socp.settings import DEFAULTS
 
 C, H, CONES, B = [1, 2, 3], [0, 0, 0, 9, 0, 0], {"l": 3, "q": [3]}, [4]
 G = np.array([[-1, 0, 0], [0, -1, 0], [0, 0, -1], [0, 0, 0], [3, 0, 0], [0, 0, 1]])
@@ -53,6 +56,30 @@ FORMS = [
 def test_matrix_forms(form):
     result = socp.solve(read_only(C), form(G), np.float32(H)[:, None], CONES, form(A), tuple(B))
     assert result.x == pytest.approx([3, 1, 0], abs=1e-6)
+
+
+def test_every_problem_reaches_the_loop_with_the_same_types(kkt):
+    """`attempt.loop_for` relies on it."""
+    problems = [(read_only(C), form(G), np.array(H, ">f8"), CONES, form(A), B) for form in FORMS]
+    problems += [
+        ([1], None, None, None, None, None),
+        (C, None, None, None, A, B),
+        (C, 0 * G, H, {"q": [1, 5]}, None, None),
+        (
+            np.ones(4)[::2],
+            socp.CSR([1], np.uint8([1]), np.int16([0, 1]), (1, 2)),
+            1,
+            None,
+            None,
+            None,
+        ),
+    ]
+    types = set()
+    for problem in problems:
+        prepared = attempt.Prepared(inputs.check(*problem))
+        _, solver, _ = prepared.configure(kkt, attempt.PLAIN, DEFAULTS, 1)
+        types.add((numba.typeof(prepared.work), numba.typeof(solver)))
+    assert len(types) == 1
 
 
 def test_the_callers_arrays_are_neither_changed_nor_kept():

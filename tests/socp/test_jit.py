@@ -1,11 +1,13 @@
-"""The compile cache: where it goes, and when it is stale."""
+"""Compiling, and its cache: where it goes, and when it is stale."""
 
 import sys
 from types import SimpleNamespace
 
 import numba
+import numpy as np
 
 from socp import jit
+from socp.engine.vectors import largest
 
 
 def folder_for(package, monkeypatch):
@@ -39,3 +41,10 @@ def test_an_entry_runs_without_any_cache_and_announces_its_compilation(monkeypat
         with jit.on_compile(lambda: announced.append(1)):
             assert double(2.0) == 4
     assert announced == [1]
+
+
+def test_a_running_maximum_is_right_at_every_length_and_place():
+    compiled = jit.entry(lambda values: largest(values))
+    for size in range(1, 70):
+        for values in np.ones((size, size)) - 4 * np.eye(size):
+            assert compiled(values) == largest(values) == 3

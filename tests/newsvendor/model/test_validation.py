@@ -46,6 +46,16 @@ def test_bad_suppliers(change, message):
         nv.Suppliers(**{**GOOD, **change})
 
 
+@pytest.mark.parametrize(("i", "j"), [(0, 1), (0, 49), (15, 16), (31, 15), (49, 48)])
+@pytest.mark.parametrize("order", "CF")
+def test_one_unequal_pair_is_found_anywhere_in_a_large_matrix(i, j, order):
+    matrix = np.array(np.eye(50) + 0.5, order=order)
+    matrix[i, j] += 1e-6
+    first, second = sorted((i, j))
+    with pytest.raises(ValueError, match=rf"not symmetric.*index {first}\).*index {second}\)"):
+        nv.Suppliers(np.ones(50), 1, yield_covariance=matrix)
+
+
 def problem(correlation=None, **terms):
     return nv.Problem(nv.Suppliers(**GOOD), nv.Demand(10, 1, correlation), **{"price": 5, **terms})
 

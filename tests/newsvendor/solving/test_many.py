@@ -57,6 +57,19 @@ def test_threads_and_batches(problems, monkeypatch):
     assert str(pickle.loads(pickle.dumps(outcomes[1]))) == str(nv.solve(problems[1]))
 
 
+def test_a_batched_plan_has_all_that_a_single_one_has():
+    """Each awkward problem comes often enough to be batched, beside others of its shape."""
+    kinds = [random_problem(seed, 3) for seed in range(40)]
+    outcomes = nv.solve_many(iter(kinds * many.SMALLEST_BATCH))[-len(kinds) :]
+    plans = [outcome for outcome in outcomes if isinstance(outcome, nv.Plan)]
+    assert sum(isinstance(plan._found, np.ndarray) for plan in plans) > 20
+    for plan in plans:
+        alone = nv.solve(plan.problem)
+        assert (plan.iterations, plan.gap, plan.trace) == (alone.iterations, 0, ())
+        assert str(nv.sensitivities(plan)) == str(nv.sensitivities(alone))
+        assert str(plan) == str(alone)
+
+
 def test_a_process_pool(problems):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert_as_one_by_one(problems, nv.solve_many(problems, executor=pool))
