@@ -19,17 +19,19 @@ from newsvendor.solving.direct import Halted, Settings, Solution, solve_directly
 from newsvendor.solving.guess import guess
 from socp.jit import Floats, Ints
 
-FEWEST_SUPPLIERS = 400
+# One direct solve is faster with fewer suppliers, and fewer entries in rows that span them all.
+FEWEST_SUPPLIERS, FEWEST_ENTRIES = 1200, 200 * 200
 MOST_LINEAR_LIMITS = 50
 PRICING_TOLERANCE = 1e-9  # the gain per delivered unit that is ignored, relative to the price
 ROUNDS_THAT_DROP = 8  # after these the set only grows, so the search ends
 
 
 def solve_form(form: Form, settings: Settings) -> Solution:
-    count = form.count
-    many_limits = form.linear is not None and form.linear.bounds.size > MOST_LINEAR_LIMITS
-    table, terms = form.arrays.table, form.arrays.terms
-    if count < FEWEST_SUPPLIERS or many_limits or np.any(table[LOWER] > table[UPPER]):
+    (table, factors, _, _, losses, _, terms), count = form.arrays, form.count
+    linear = 0 if form.linear is None else form.linear.bounds.size
+    entries = factors.size * len(losses) + linear * count
+    small = count < FEWEST_SUPPLIERS and entries < FEWEST_ENTRIES
+    if small or linear > MOST_LINEAR_LIMITS or np.any(table[LOWER] > table[UPPER]):
         return solve_directly(form, settings)
     try:
         at_lower, at_upper, doubt, iterations = guess(form, settings)

@@ -32,7 +32,7 @@ PROBLEMS = {
     "sure service": example(nv.ServiceLevel(0.1), nv.Budget(4.8e6, 0.1), **SURE),
     "twice": example(nv.ServiceLevel(0.1), nv.ServiceLevel(0.1)),
     "all at a bound": example(nv.Commitment(9000), cost=DEAR, capacity=[3000] * 3 + [9000] * 3),
-    "working set": replace(factor_problem(500), constraints=[nv.ServiceLevel(0.3)]),
+    "working set": replace(factor_problem(1300), constraints=[nv.ServiceLevel(0.3)]),
 }
 
 

@@ -58,7 +58,7 @@ def test_families_agree_with_clarabel(family):
 
 
 @pytest.mark.parametrize("family", ["independent", "capacitated"])
-@pytest.mark.parametrize("n", [6, 1000, 200_000])
+@pytest.mark.parametrize("n", [6, 1000, 1500, 200_000])
 @pytest.mark.parametrize("risk", [0.2, 0.999])
 def test_independent_yields_agree_with_the_search_in_two_scalars(family, n, risk):
     case = replace(families.make(family, n, 1), max_shortage_probability=risk, price=1500.0)
@@ -68,7 +68,7 @@ def test_independent_yields_agree_with_the_search_in_two_scalars(family, n, risk
 
 
 def test_a_factor_covariance_never_becomes_n_by_n():
-    nv.solve(problem_of(families.make("factor", 1000)))
+    nv.solve(problem_of(families.make("factor", 1500)))
     case = families.make("factor", 50_000)
     tracemalloc.start()
     nv.solve(problem_of(case))
@@ -78,7 +78,7 @@ def test_a_factor_covariance_never_becomes_n_by_n():
 
 
 def test_a_commitment_above_a_capacity_is_infeasible_among_many():
-    problem = problem_of(families.make("capacitated", 1000))
+    problem = problem_of(families.make("capacitated", 1500))
     dearest = int(problem.suppliers.cost.argmax())
     with pytest.raises(nv.InfeasibleError):
         nv.solve(replace(problem, constraints=[nv.Commitment(6000, dearest)]))
@@ -87,4 +87,4 @@ def test_a_commitment_above_a_capacity_is_infeasible_among_many():
 def test_a_callback_that_stops_once_is_obeyed():
     answers = iter([True])
     with pytest.raises(nv.SolverError, match="stopped"):
-        nv.solve(problem_of(families.make("factor", 1000)), callback=lambda _: next(answers, False))
+        nv.solve(problem_of(families.make("factor", 1500)), callback=lambda _: next(answers, False))
