@@ -1,5 +1,6 @@
 """Guess which suppliers get nothing and which their capacity. A bad guess only costs time."""
 
+from functools import partial
 from math import sqrt
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from newsvendor.solving.direct import Settings, run_engine
 from socp.jit import Floats
 
 ROUGHLY = {"tolerance": 1e-4, "aim": 1e-4, "verbose": False, "trace": False, "callback": None}
-AVERAGING_STEPS = 20
+AVERAGING_STEPS = 30
 
 
 class Guess(NamedTuple):
@@ -50,20 +51,22 @@ def _with_full_covariance(
     Fill the sample's total from the cheapest suppliers, risk included, and average those fills
     (the Frank-Wolfe method).
     """
-    from scipy.linalg.blas import dgemv
+    from scipy.linalg.blas import dgemv, dtrmv
 
     table, factors, loss = form.arrays.table, form.arrays.factors.T, form.arrays.losses[0]
     mean, total = np.maximum(table[MEAN], 1e-6), loss[CONSTANT] - shortfall
     most = np.minimum(table[UPPER], 5 * form.arrays.terms[UNIT] / mean)
+    triangle = form.triangular and len(factors) == factors.shape[1]
+    times = partial(dtrmv, factors, lower=True) if triangle else partial(dgemv, 1.0, factors)
     prices.factors[0] = 0
     riskless, slope = marginal_costs(form, prices)
     orders = np.full(form.count, total / mean.sum())
     for step in range(AVERAGING_STEPS):
-        exposure = loss[OFFSETS:] - dgemv(1.0, factors, orders, trans=True)
+        exposure = loss[OFFSETS:] - times(orders, trans=True)
         deviation = sqrt(loss[RESIDUAL] ** 2 + np.square(exposure).sum()) or 1.0
-        cost = riskless - dgemv(prices.curvature[0] * sigma / deviation, factors, exposure)
-        ranked = np.argsort(cost / mean)
-        last = ranked[min(np.cumsum((most * mean)[ranked]).searchsorted(total), form.count - 1)]
+        cost = riskless - prices.curvature[0] * sigma / deviation * times(exposure)
+        ranked = (cost / mean).argsort()
+        last = ranked[min((most * mean)[ranked].cumsum().searchsorted(total), form.count - 1)]
         cost -= mean * (cost[last] / mean[last])
         orders += 2 / (step + 2) * (np.where(cost < 0, most, 0.0) - orders)
     return cost, slope
