@@ -20,14 +20,20 @@ class Answer(NamedTuple):
     solved: bool
 
 
-def problem_of(case: Instance, **terms: Any) -> nv.Problem:
-    spread: dict[str, Any] = {"yield_std": case.own_std}
-    if case.covariance is not None:
-        spread = {"yield_covariance": case.covariance}
-    elif case.loadings is not None:
-        spread = {"yield_covariance": nv.FactorCovariance(case.own_std, case.loadings)}
+def problem_of(case: Instance, min_order: Any = None, fixed_cost: Any = None) -> nv.Problem:
+    covariance: Any = case.covariance
+    if case.loadings is not None:
+        covariance = nv.FactorCovariance(case.own_std, case.loadings)
     return nv.Problem(
-        nv.Suppliers(case.cost, case.yield_mean, capacity=case.capacity, **spread, **terms),
+        nv.Suppliers(
+            case.cost,
+            case.yield_mean,
+            case.own_std if covariance is None else None,
+            yield_covariance=covariance,
+            capacity=case.capacity,
+            min_order=min_order,
+            fixed_cost=fixed_cost,
+        ),
         nv.Demand(case.demand_mean, case.demand_std),
         case.price,
         case.salvage,

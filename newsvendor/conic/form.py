@@ -8,8 +8,10 @@ costs for a budget), orders q and standardised independent risks ε, loss k is
 Fixing some suppliers' orders only changes the constants, so a part of a form is again a form.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 from math import inf
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,51 +61,70 @@ class Form(NamedTuple):
 
 def form_of(problem: Problem) -> Form:
     """The convex part of a problem. A "zero-var" limit starts as inf: it has to be searched for."""
-    table, factors, spend, own_offset, losses, limits, terms = _fields(problem)
+    suppliers, noise = problem.suppliers, problem._demand_noise
+    spend, numbers = _spend(problem), np.array(_numbers(problem))
+    table, factors = suppliers._table, suppliers._factors
+    cut = (1 + len(spend)) * (OFFSETS + len(factors))
     arrays = Arrays(
         table,
         factors,
         np.array(spend) if spend else np.empty((0, table.shape[1])),
-        own_offset,
-        np.array(losses),
-        np.array(limits) if limits else np.empty((0, 3)),
-        np.array(terms),
+        NOTHING if noise is None else noise.own,
+        numbers[:cut].reshape(1 + len(spend), -1),
+        numbers[cut:-4].reshape(-1, 3),
+        numbers[-4:],
     )
-    form = Form(arrays, problem.suppliers._triangular)
+    form = Form(arrays, suppliers._triangular)
     return _with_terms(form, problem) if problem._linear_terms else form
 
 
 def stack_of(problems: Sequence[Problem]) -> Arrays:
     """The arrays of problems that have one shape and no linear terms, along a new first axis."""
-    fields = zip(*map(_fields, problems), strict=True)
-    shapes = [(len(problems), *array.shape) for array in form_of(problems[0]).arrays]
-    return Arrays(*map(_joined, fields, shapes))
+    first, count = form_of(problems[0]).arrays, len(problems)
+
+    def stacked(like: Floats, read: Callable[[Any], Any]) -> Floats:
+        return np.array(list(map(read, problems))) if like.size else np.empty((count, *like.shape))
+
+    numbers = np.fromiter(chain.from_iterable(map(_numbers, problems)), float).reshape(count, -1)
+    losses, limits, terms = np.hsplit(numbers, [first.losses.size, -4])
+    return Arrays(
+        stacked(first.table, attrgetter("suppliers._table")),
+        stacked(first.factors, attrgetter("suppliers._factors")),
+        stacked(first.spend, _spend),
+        stacked(first.own_offset, attrgetter("_demand_noise.own")),
+        losses.reshape(count, *first.losses.shape),
+        limits.reshape(count, *first.limits.shape),
+        terms,
+    )
 
 
-def _joined(parts: tuple[Any, ...], shape: tuple[int, ...]) -> Floats:
-    return np.empty(shape) if 0 in shape else np.array(parts)
+def _spend(problem: Problem) -> list[Floats]:
+    cost = problem.suppliers._table[COST]
+    return [
+        cost if limit.unit_cost is None else np.full(cost.size, limit.unit_cost)
+        for limit in problem._risk_limits
+        if isinstance(limit, Budget)
+    ]
 
 
-def _fields(problem: Problem) -> tuple[Any, ...]:
-    """Those of `Arrays`, the small ones as tuples, which the garbage collector soon ignores."""
-    suppliers, demand, noise = problem.suppliers, problem.demand, problem._demand_noise
-    table, factors = suppliers._table, suppliers._factors
-    no_offsets = (0.0,) * len(factors)
-    spend: tuple[Floats, ...] = ()
-    limits: tuple[tuple[float, ...], ...] = ()
-    losses: tuple[tuple[float, ...], ...] = ((demand.mean, demand.std, *no_offsets),)
-    if noise is not None:
-        losses = ((demand.mean, noise.residual, *noise.factors.tolist()),)
+def _numbers(problem: Problem) -> tuple[float, ...]:
+    """`losses`, `limits` and `terms`, end to end."""
+    demand, noise = problem.demand, problem._demand_noise
+    factors, count = problem.suppliers._factors.shape
+    no_offsets = (0.0,) * factors
+    if noise is None:
+        losses = (demand.mean, demand.std, *no_offsets)
+    else:
+        losses = (demand.mean, noise.residual, *noise.factors.tolist())
+    limits: tuple[float, ...] = ()
     for constraint in problem._risk_limits:
         loss, limit = 0.0, constraint.cvar_limit
         if isinstance(constraint, Budget):
-            loss, cost = float(len(losses)), constraint.unit_cost
-            spend += (table[COST] if cost is None else np.full(len(suppliers), cost),)
-            losses += ((-constraint.limit, 0.0, *no_offsets),)
-        limits += ((loss, constraint.risk, inf if isinstance(limit, str) else limit),)
-    unit = (demand.mean + demand.std) / table.shape[1] or 1.0  # a typical delivery
-    terms = problem.price, problem.salvage, problem._penalty, unit
-    return table, factors, spend, NOTHING if noise is None else noise.own, losses, limits, terms
+            loss = len(losses) / (OFFSETS + factors)
+            losses += (-constraint.limit, 0.0, *no_offsets)
+        limits += (loss, constraint.risk, inf if isinstance(limit, str) else limit)
+    unit = (demand.mean + demand.std) / count or 1.0  # a typical delivery
+    return losses + limits + (problem.price, problem.salvage, problem._penalty, unit)
 
 
 def _with_terms(form: Form, problem: Problem) -> Form:

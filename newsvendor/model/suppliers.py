@@ -1,6 +1,7 @@
 """The price list."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -81,7 +82,7 @@ class Suppliers:
         else:
             root = None
         if root is None:
-            self._factors, self._triangular = np.empty((0, count)), False
+            self._factors, self._triangular = _no_factors(count), False
         else:
             table[OWN], self._factors, self._triangular = root
 
@@ -137,6 +138,11 @@ class Suppliers:
     @property
     def _root(self) -> Root:
         return Root(self._table[OWN], self._factors, self._triangular)
+
+
+@lru_cache
+def _no_factors(count: int) -> Floats:
+    return np.empty((0, count))
 
 
 @brief_entry
