@@ -35,14 +35,14 @@ def score(case: Instance, orders: Floats) -> tuple[float, float]:
     )
 
 
-def timed(benchmark: Any, run: Callable[[], Any], warm: bool = True) -> Any:
-    """Time `run` for about 0.3 s, or once if it is slower, noting peak memory and cores in use."""
+def timed(benchmark: Any, run: Callable[[], Any], warm: bool = True, least: int = 5) -> Any:
+    """Time `run` for 0.3 s or `least` rounds, or once if not `warm`. Note memory and cores."""
     rounds = 1
     if warm:
         run()
         start = perf_counter()
         run()
-        rounds = max(5, min(int(0.3 / (perf_counter() - start)), 500))
+        rounds = max(least, min(int(0.3 / (perf_counter() - start)), 500))
     gc.collect()
     with suppress(OSError, AttributeError):  # Linux with glibc
         ctypes.CDLL(None).malloc_trim(0)

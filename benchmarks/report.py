@@ -30,12 +30,12 @@ Run = dict[str, Any]
 Row = dict[str, list[Run]]  # each contender's runs, one per seed
 
 
-def gather(results: dict[str, Any], test: str) -> dict[tuple[str, int], Row]:
+def gather(results: dict[str, Any], test: str, average: str) -> dict[tuple[str, int], Row]:
     rows: dict[tuple[str, int], Row] = defaultdict(lambda: defaultdict(list))
     for entry in results["benchmarks"]:
         if entry["name"].startswith(test):
             given = entry["params"]
-            run = {**entry["extra_info"], "seconds": entry["stats"]["median"]}
+            run = {**entry["extra_info"], **entry["stats"], "seconds": entry["stats"][average]}
             rows[given["family"], given.get("n", 6)][given["name"]].append(run)
     return rows
 
@@ -120,16 +120,19 @@ def products_table(rows: dict[tuple[str, int], Row]) -> str:
             if ours and profits:
                 gap = max(gap, min(abs(ours[0] - profit) for profit in profits), ours[1])
         counts = gap <= AGREEMENT and not disputed
-        gain = f"**{speed_ups(row, 'newsvendor')[0]:.3g}×**" if counts else "does not count"
-        cores = f"{row['newsvendor'][0]['cores']:.1f}"
+        run, mean = row["newsvendor"][0], speed_ups(row, "newsvendor")[0]
+        least, middle, most = (mean * run["mean"] / run[key] for key in ("max", "median", "min"))
+        gains = [f"**{mean:.3g}×**", f"{least:.3g} / {middle:.3g} / {most:.3g}"]
+        gain, cores = gains if counts else ["does not count", ""], f"{run['cores']:.1f}"
         seconds = times(row, ("newsvendor", *PEERS[:2]))
-        lines.append([family, *seconds, gain, cores, f"{plans:,}", f"{gap:.0e}"])
+        lines.append([family, *seconds, *gain, cores, f"{plans:,}", f"{gap:.0e}"])
     header = [
         "family",
         "`solve_many`",
         "ECOS",
         "Clarabel",
         "speed-up",
+        "slowest / median / fastest run",
         "cores",
         "feasible",
         "profit gap",
@@ -164,7 +167,7 @@ def main() -> None:
         options = ["benchmarks/test_suppliers.py", "-q", f"--benchmark-json={RESULTS}"]
         subprocess.run([sys.executable, "-m", "pytest", *options], cwd=ROOT, check=True)
     results = json.loads(RESULTS.read_text())
-    rows, machine = gather(results, "test_one_problem"), results["machine_info"]
+    rows, machine = gather(results, "test_one_problem", "median"), results["machine_info"]
     first, later = (e["stats"]["median"] for e in results["benchmarks"] if e["group"] == "start-up")
     draw(rows)
     sections = [
@@ -176,7 +179,7 @@ def main() -> None:
         "## One problem\n\nMilliseconds. A speed-up under 1 is a loss to the fastest peer.",
         speed_table(rows),
         "## 10,000 six-supplier problems\n\nMilliseconds for all of them.",
-        products_table(gather(results, "test_many_products")),
+        products_table(gather(results, "test_many_products", "mean")),
         "## Iterations / peak memory in MB / cores in use",
         resource_table(rows),
         f"## Start-up\n\n`newsvendor plan` takes {first:.1f} s the first time, when it compiles, "

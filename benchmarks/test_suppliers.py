@@ -56,7 +56,8 @@ def test_many_products(benchmark, family, name):
     cases = [families.make(family, 6, seed) for seed in range(PRODUCTS)]
     benchmark.group = f"{PRODUCTS} products, {family}"
     if name == "newsvendor":
-        answers = timed(benchmark, lambda: nv.solve_many([contenders.problem_of(c) for c in cases]))
+        build = contenders.problem_of
+        answers = timed(benchmark, lambda: nv.solve_many([build(c) for c in cases]), least=10)
     else:
         runs = [getattr(contenders, name)(case) for case in cases]
         answers = timed(benchmark, lambda: [run() for run in runs])
