@@ -35,7 +35,7 @@ def gather(results: dict[str, Any], test: str, average: str) -> dict[tuple[str, 
     for entry in results["benchmarks"]:
         if entry["name"].startswith(test):
             given = entry["params"]
-            run = {**entry["extra_info"], **entry["stats"], "seconds": entry["stats"][average]}
+            run = {**entry["stats"], **entry["extra_info"], "seconds": entry["stats"][average]}
             rows[given["family"], given.get("n", 6)][given["name"]].append(run)
     return rows
 
