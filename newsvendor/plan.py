@@ -79,6 +79,7 @@ class Plan:
     ) -> None:
         self.problem = problem
         self.orders = orders
+        # A batch gives its solution as a packed row.
         self._moments, self._found, self._proof = moments, solution, proof
         shortfall = Loss(moments.item(0, LOSS_MEAN), moments.item(0, LOSS_STD))
         self.worst_case_profit: float = (

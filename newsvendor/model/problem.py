@@ -60,7 +60,7 @@ class Problem:
     shortage_cost: float
     constraints: tuple[Constraint, ...]
 
-    # Derived from the fields. A problem stores its own only where they differ from these.
+    # Derived from the fields. These defaults spare a plain problem the time to store them.
     _risk_limits: ClassVar[tuple[Risk, ...]] = ()  # the service levels and budgets, in order
     _linear_terms: ClassVar[tuple[tuple[LinearTerm, Sums], ...]] = ()
     _count_limit: ClassVar[int | None] = None

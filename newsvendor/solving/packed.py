@@ -1,7 +1,6 @@
 """A batched plan's solution as one row of numbers, unpacked if it is ever needed.
 
-The garbage collector ignores arrays. Its passes over 10,000 `Solution`s would take about as long
-as finding them.
+The garbage collector ignores arrays, but would pass again and again over every plan's `Solution`.
 """
 
 import numpy as np
