@@ -81,11 +81,10 @@ class Plan:
         self.orders = orders
         # A batch gives its solution as a packed row.
         self._moments, self._found, self._proof = moments, solution, proof
-        shortfall = Loss(moments.item(0, LOSS_MEAN), moments.item(0, LOSS_STD))
         self.worst_case_profit: float = (
             (problem.price - problem.salvage) * problem.demand.mean
             - outlay
-            - problem._penalty * shortfall.expected_excess
+            - problem._penalty * self._shortfall.expected_excess
         )
         if problem.suppliers._fixed_cost is not None:
             self.worst_case_profit -= self.fixed_costs

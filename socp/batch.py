@@ -88,7 +88,7 @@ def solve_batch(
         [Status.OPTIMAL] * count, x, s[:, p:], z[:, :p], z[:, p:], objective, iterations
     )
     for k in np.flatnonzero(np.isnan(objective)).tolist():
-        own = None if start is None else [_row(part, k) for part in start]
+        own = None if start is None else inputs.parts_of(starts[k], prepared.problem)
         try:
             one = solve(*problem(k), start=own, **settings)
         except ValueError as error:
@@ -96,10 +96,6 @@ def solve_batch(
         for field, stacked in vars(result).items():
             stacked[k] = getattr(one, field)
     return result
-
-
-def _row(stack: Any, k: int) -> Any:
-    return stack[k] if np.ndim(stack) == 2 else stack  # an empty part may come as None or []
 
 
 def _stack(name: str, value: Any, count: int | None) -> Floats:

@@ -94,20 +94,22 @@ def start_point(start: Any, problem: Checked, *stack: int) -> Floats:
         x, s, y, z = start
     except (TypeError, ValueError):
         raise ValueError("start must be the four arrays (x, s, y, z)") from None
-    n, m, p = problem.given.c.size, problem.given.h.size, problem.cones.equalities
-    point = np.zeros((*stack, n + 2 * m + 2))
-    for name, value, first, size in (
-        ("start's x", x, 0, n),
-        ("start's y", y, n, p),
-        ("start's z", z, n + p, m - p),
-        ("start's s", s, n + m + 1 + p, m - p),
-    ):
+    point = np.zeros((*stack, problem.given.c.size + 2 * problem.given.h.size + 2))
+    names = "start's x", "start's s", "start's y", "start's z"
+    for name, value, place in zip(names, (x, s, y, z), parts_of(point, problem), strict=True):
         part = numbers(name, () if value is None else value)
-        if part.shape == (*stack, size):
-            point[..., first : first + size] = part
-        elif part.size or size:
-            raise ValueError(f"{name} has shape {part.shape}, but must be {(*stack, size)}")
+        if part.shape == place.shape:
+            place[...] = part
+        elif part.size or place.size:
+            raise ValueError(f"{name} has shape {part.shape}, but must be {place.shape}")
     return point
+
+
+def parts_of(point: Floats, problem: Checked) -> tuple[Floats, ...]:
+    """Views of (x, s, y, z) in what `start_point` returns."""
+    n, m, p = problem.given.c.size, problem.given.h.size, problem.cones.equalities
+    x, y, z = point[..., :n], point[..., n : n + p], point[..., n + p : n + m]
+    return x, point[..., n + m + 1 + p : -1], y, z
 
 
 def check_entries(problem: Checked) -> None:

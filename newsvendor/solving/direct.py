@@ -60,16 +60,17 @@ def run_engine(form: Form, settings: Settings, recurs: bool = True) -> tuple[soc
 def _run_from_start(
     form: Form, layout: Layout, settings: Settings, recurs: bool
 ) -> tuple[Scales, socp.Result]:
-    spare = _spares.pop(layout, None) if recurs else None
-    sheet = Sheet(layout) if spare is None else spare[0]
+    reusable = recurs and layout.entries <= LARGEST_SPARE
+    spare = _spares.pop(layout, None) if reusable else None
+    sheet, solver = spare or (Sheet(layout), None)
     scales = sheet.fill(form.arrays)
-    if spare is None:
+    if solver is None:
         solver = socp.Solver(*sheet.arguments, aim=AIM)
     else:
-        solver, (c, G, h, _, A, b) = spare[1], sheet.arguments
+        c, G, h, _, A, b = sheet.arguments
         solver.update(c=c, G=G, h=h, A=A, b=b)
     result = solver.solve(start=sheet.start, **settings)
-    if (spare or (recurs and layout.entries <= LARGEST_SPARE)) and not result.trace:
+    if reusable and not result.trace:
         if len(_spares) >= MOST_SPARES:
             _spares.clear()
         _spares[layout] = sheet, solver

@@ -91,7 +91,8 @@ def test_a_solve_that_gets_stuck_begins_again_without_the_start(monkeypatch):
     np.testing.assert_array_equal(result.x, cold.x)
 
 
-def test_a_batch_gives_each_problem_its_own_start():
+@pytest.mark.parametrize("settings", [{}, {"time_limit": 1e9}])  # a limit takes them one by one
+def test_a_batch_gives_each_problem_its_own_start(settings):
     problem, _ = programs.solvable(4)
     c, G, h, cones, A, b = problem
     starts = [roughly(problem), scattered(problem, 0), scattered(problem, 1)]
@@ -101,7 +102,8 @@ def test_a_batch_gives_each_problem_its_own_start():
         return socp.CSR(np.tile(rows.data, (3, 1)), rows.indices, rows.indptr, rows.shape)
 
     stack = [np.array(parts) for parts in zip(*starts, strict=True)]
-    batch = socp.solve_batch([c] * 3, thrice(G), [h] * 3, cones, thrice(A), [b] * 3, start=stack)
+    problems = [c] * 3, thrice(G), [h] * 3, cones, thrice(A), [b] * 3
+    batch = socp.solve_batch(*problems, start=stack, **settings)
     for k, start in enumerate(starts):
         np.testing.assert_array_equal(batch.x[k], socp.solve(*problem, start=start).x)
 
