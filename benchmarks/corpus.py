@@ -21,7 +21,6 @@ import scipy.sparse as sp
 
 import socp
 from socp.command import run_command
-from socp.kkt.choice import SOLVERS as KKT_SOLVERS
 
 LIMIT = 12.0  # seconds for one solver on one problem
 SHIFT = 0.01
@@ -110,10 +109,9 @@ def warm_up(solver: str) -> None:
     """Load or compile all the code that a timed solve may need."""
     disc = sp.csr_array([[0.0, 0], [-1, 0], [0, -1]]), np.array([1.0, 0, 0]), {"l": 0, "q": [3]}
     program = socp.Program(np.ones(2), *disc, sp.csr_array([[1.0, -1]]), np.zeros(1))
-    SOLVERS[solver](program)()
     if solver == "socp":
-        for kkt in ("auto", *KKT_SOLVERS):
-            program.solve(kkt=kkt)
+        socp.precompile()
+    SOLVERS[solver](program)()
 
 
 def serve(solver: str, pipe: Connection) -> None:

@@ -140,6 +140,14 @@ def products_table(rows: dict[tuple[str, int], Row]) -> str:
     return table(header, lines)
 
 
+def start_up_table(results: dict[str, Any]) -> str:
+    runs = [entry for entry in results["benchmarks"] if entry["group"] == "start-up"]
+    seconds = {run["params"]["name"]: run["stats"]["median"] for run in runs}
+    numpy = next(iter(seconds.values()))
+    lines = [[name, figure(value), figure(value / numpy)] for name, value in seconds.items()]
+    return table(["command", "seconds", "times the first"], lines)
+
+
 def draw(rows: dict[tuple[str, int], Row]) -> None:
     from matplotlib.figure import Figure
 
@@ -168,7 +176,6 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "pytest", *options], cwd=ROOT, check=True)
     results = json.loads(RESULTS.read_text())
     rows, machine = gather(results, "test_one_problem", "median"), results["machine_info"]
-    first, later = (e["stats"]["median"] for e in results["benchmarks"] if e["group"] == "start-up")
     draw(rows)
     sections = [
         "# Speed",
@@ -182,8 +189,8 @@ def main() -> None:
         products_table(gather(results, "test_many_products", "mean")),
         "## Iterations / peak memory in MB / cores in use",
         resource_table(rows),
-        f"## Start-up\n\n`newsvendor plan` takes {first:.1f} s the first time, when it compiles, "
-        f"and {later:.2f} s in later processes.",
+        "## Start-up\n\nWhole commands, each in a new process.",
+        start_up_table(results),
     ]
     PAGE.write_text("\n\n".join(sections) + "\n", "utf-8")
 

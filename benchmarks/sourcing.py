@@ -112,6 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--rows", nargs="+", default=ROWS, help="capacitated:N or factor:N")
     options = parser.parse_args(arguments)
+    nv.precompile()
     print(
         "| family | suppliers | profit, seed 0 | used, seed 0 | nodes | seconds | SCIP seconds "
         "| speed-up | least speed-up | largest difference in profit |\n" + "| --- " * 10 + "|"

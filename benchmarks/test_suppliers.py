@@ -2,6 +2,7 @@
 
 import functools
 import os
+import shlex
 import subprocess
 import sys
 
@@ -69,22 +70,26 @@ def test_many_products(benchmark, family, name):
     benchmark.extra_info["scores"] = scores
 
 
-@pytest.mark.parametrize("run", ["first", "later"])
-def test_start_up(benchmark, tmp_path_factory, run):
-    """The whole command in a new process, with an empty compile cache and then with a full one."""
-    cache = tmp_path_factory.getbasetemp() / "cache"
-    command = [
-        sys.executable,
-        "-m",
-        "newsvendor",
-        "plan",
-        "example",
-        "--price=700",
-        "--demand=7500",
-    ]
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+PLAN = "-m newsvendor plan example --price=700 --demand=7500"
+START_UPS = {
+    '`python -c "import numpy"`': "-c 'import numpy'",
+    "`newsvendor --help`": "-m newsvendor --help",
+    "`newsvendor plan example`, with no cache": PLAN,
+    "`newsvendor precompile`, with no cache": "-m newsvendor precompile",
+    "`newsvendor precompile` again": "-m newsvendor precompile",
+    "`newsvendor plan example`, with a full cache": PLAN,
+}
+
+
+@pytest.mark.parametrize("name", START_UPS)
+def test_start_up(benchmark, tmp_path_factory, name):
+    """Whole commands in new processes, in this order, with one cache that starts empty."""
+    folder = tmp_path_factory.getbasetemp()
+    places = {"NUMBA_CACHE_DIR": folder / "cache", "PYTHONPYCACHEPREFIX": folder / "bytecode"}
+    environment = {**os.environ, **places, "PYTHONDONTWRITEBYTECODE": ""}  # as after pip install
+    command = [sys.executable, *shlex.split(START_UPS[name])]
     benchmark.group = "start-up"
     benchmark.pedantic(
         lambda: subprocess.run(command, env=environment, check=True, capture_output=True),
-        rounds=1 if run == "first" else 5,
+        rounds=1 if name == "`newsvendor precompile`, with no cache" else 9,
     )

@@ -24,6 +24,7 @@ from newsvendor.pictures.allocation import plot_allocation
 from newsvendor.pictures.profits import plot_simulation
 from newsvendor.pictures.tradeoffs import plot_frontier, plot_sweep
 from newsvendor.plan import Plan
+from newsvendor.precompiling import precompile
 from newsvendor.report.page import write_report
 from newsvendor.solving.many import solve_many
 from newsvendor.solving.solve import cone_program, evaluate, solve
@@ -77,6 +78,7 @@ __all__ = [
     "plot_settling",
     "plot_simulation",
     "plot_sweep",
+    "precompile",
     "read_history",
     "read_suppliers",
     "realised_profit",

@@ -4,6 +4,7 @@ from socp.batch import BatchResult, solve_batch
 from socp.cbf.reader import read_cbf
 from socp.cbf.writer import write_cbf
 from socp.inputs import CSR
+from socp.precompiling import precompile
 from socp.program import Program
 from socp.result import Iteration, Result, Status, Step
 from socp.solver import Solver, solve
@@ -17,6 +18,7 @@ __all__ = [
     "Solver",
     "Status",
     "Step",
+    "precompile",
     "read_cbf",
     "solve",
     "solve_batch",

@@ -1,6 +1,5 @@
 """One run of the compiled loop: what it needs, how it is set up, and the status it earns."""
 
-from collections.abc import Callable
 from math import inf, nan
 from typing import NamedTuple
 
@@ -8,10 +7,10 @@ import numpy as np
 
 from socp import inputs, watching
 from socp.engine import workspace as ws
-from socp.engine.loop import advance
-from socp.jit import compiled_for
-from socp.kkt.choice import choose
+from socp.jit import foresee
+from socp.kkt.choice import USUAL_ITERATIONS, choose
 from socp.kkt.interface import KKT
+from socp.kkt.sparse import Sparse
 from socp.result import Result, Status
 from socp.settings import Settings
 
@@ -51,8 +50,9 @@ class Prepared:
         key = name, settings.memory_limit
         if key not in self.analyses:
             self.analyses[key] = choose(self.work.data, *key)
-        name, kkt, _ = analysis = self.analyses[key]
-        if name == "sparse":
+        name, kkt, operations = analysis = self.analyses[key]
+        foresee(USUAL_ITERATIONS * operations, name)
+        if isinstance(kkt, Sparse):
             kkt.regularisation[:] = attempt.regularisation
         state = self.work.state
         state["outcome"] = ws.UNSTARTED
@@ -63,19 +63,6 @@ class Prepared:
         state["shrink_loose_rows"] = attempt.shrink_loose_rows
         state["start_is_given"] = attempt.from_given_start
         return analysis
-
-
-_loops: dict[type, Callable[[ws.Workspace, KKT, int], int]] = {}
-
-
-def loop_for(work: ws.Workspace, kkt: KKT) -> Callable[[ws.Workspace, KKT, int], int]:
-    """`advance`, without Numba's look at each array's type, which takes as long as a tiny solve.
-
-    `inputs` and the `allocate` functions give every problem the same types.
-    """
-    if type(kkt) not in _loops:
-        _loops[type(kkt)] = compiled_for(advance, work, kkt, 1)
-    return _loops[type(kkt)]
 
 
 def needs_confirming(state: ws.State) -> bool:

@@ -12,7 +12,8 @@ from socp.engine.loop import advance
 from socp.engine.vectors import assign
 from socp.engine.workspace import OPTIMAL, UNSTARTED, Workspace
 from socp.inputs import CSR
-from socp.jit import Floats, Ints, entry
+from socp.jit import Floats, Ints, entry, foresee
+from socp.kkt.choice import USUAL_ITERATIONS
 from socp.kkt.interface import KKT
 from socp.result import Status
 from socp.settings import DEFAULTS
@@ -50,7 +51,7 @@ def solve_batch(
     array([2., 1.])
     """
     options = DEFAULTS.changed(settings)
-    c = np.ascontiguousarray(_stack("c", c, None))
+    c = np.array(_stack("c", c, None), order="C")
     count = len(c)
     if A is None:
         A = CSR(np.empty((count, 0)), np.empty(0, int), np.zeros(1, int), (0, c.shape[1]))
@@ -68,20 +69,23 @@ def solve_batch(
     starts = np.empty((count, 0))
     if start is not None:
         starts = inputs.start_point(start, prepared.problem, count)
-    values, side, p = np.hstack([A_data, G_data]), np.hstack([b, h]), b.shape[1]
+    values, side = (np.ascontiguousarray(np.hstack(pair)) for pair in ((A_data, G_data), (b, h)))
+    p = b.shape[1]
     x, (s, z) = np.empty(c.shape), np.empty((2, *side.shape))
     objective, iterations = np.full(count, np.nan), np.zeros(count, np.int64)
 
     watched = options.verbose or options.callback or options.time_limit is not None
     if not watched:
         attempt = PLAIN if start is None else FROM_GIVEN_START
-        _, kkt, operations = prepared.configure(
+        name, kkt, operations = prepared.configure(
             options.kkt, attempt, options, options.max_iterations
         )
+        foresee(count * USUAL_ITERATIONS * operations, name)
         step = int(WORK_PER_CALL / (10 * operations))  # 0 if one problem is too long for one call
         for first in range(0, count, step) if step else ():
             arrays: tuple[Any, ...] = c, values, side, starts, x, s, z, objective, iterations
-            _solve_each(prepared.work, kkt, *(array[first : first + step] for array in arrays))
+            part = (array[first : first + step] for array in arrays)
+            _solve_each.run_in(name, prepared.work, kkt, *part)
 
     # What is not plainly optimal takes the usual route, with its checks, recovery and certificates.
     result = BatchResult(

@@ -10,7 +10,6 @@ equalities. A certificate is also the ordinary solution of a program that always
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from socp.engine.equilibration import to_callers_units
 from socp.engine.termination import certificate_error
@@ -19,12 +18,16 @@ from socp.result import Result
 
 
 def _matrix(work: Workspace) -> Any:
+    import scipy.sparse as sp
+
     indptr, indices, values, _ = work.data.matrix
     return sp.csr_array((values, indices, indptr), (work.data.h.size, work.data.c.size))
 
 
 def search_program(work: Workspace, verdict: int) -> tuple[Any, ...]:
     """The arguments of the program above, on the equilibrated data. Its new row is G's first."""
+    import scipy.sparse as sp
+
     _, c, h, (p, starts) = work.data
     matrix = _matrix(work)
     if verdict == INFEASIBLE:

@@ -1,11 +1,9 @@
 """How a command of either package ends: one message and an exit code, never a traceback."""
 
-import gc
 import os
 import sys
-from collections.abc import Callable
-
-from socp.jit import on_compile
+from collections.abc import Callable, Iterator
+from glob import escape, glob
 
 __all__ = ["run_command"]
 
@@ -16,15 +14,12 @@ def run_command(name: str, job: Callable[[], int | None], *expected: type[Except
     def say(message: object) -> None:
         print(f"{name}: {message}", file=sys.stderr, flush=True)
 
-    def announce() -> None:
-        say("compiling the solver, which takes up to about 20 seconds the first time")
-        gc.set_threshold(100_000)  # the compiler makes many objects, and collecting them is slow
-
+    for folder in _leftovers():
+        say(f"warning: delete {folder}, an old compile cache that can hide the package")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with on_compile(announce):
-            code = job()
+        code = job()
         sys.stdout.flush()
         return code or 0
     except expected as error:
@@ -41,3 +36,12 @@ def run_command(name: str, job: Callable[[], int | None], *expected: type[Except
         say("interrupted")
         return 130
     return 2
+
+
+def _leftovers() -> Iterator[str]:
+    """The first release cached inside the package, where pip does not clean up after it."""
+    for place in dict.fromkeys(map(os.path.abspath, sys.path)):
+        package = os.path.join(place, "socp")
+        if glob(os.path.join(escape(package), "__pycache__", "socp-*")):
+            installed = os.path.exists(os.path.join(package, "__init__.py"))
+            yield os.path.join(package, "__pycache__") if installed else package

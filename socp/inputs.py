@@ -10,7 +10,7 @@ import numpy as np
 
 from socp.engine.cones import Cones
 from socp.engine.workspace import Given
-from socp.jit import ZERO, Floats, Ints, brief_entry
+from socp.jit import Floats, Ints, brief_entry
 
 MOST_ENTRIES = 2**31 - 1
 
@@ -230,7 +230,7 @@ def first_fault(given: Given, indptr: Ints, indices: Ints, cones: Cones) -> tupl
         if not indptr[row] <= indptr[row + 1] <= values.size:
             return 4, 0, row
         previous = -1
-        for at in range(ZERO + indptr[row], ZERO + indptr[row + 1]):  # signed, like j
+        for at in range(np.int64(indptr[row]), np.int64(indptr[row + 1])):  # signed, like j
             if not previous < indices[at] < c.size:
                 return 4, at, row
             if not isfinite(values[at]):

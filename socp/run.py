@@ -2,22 +2,21 @@
 
 from collections.abc import Generator
 from math import inf
-from time import perf_counter
 
-from socp import inputs, watching
+from socp import certificates, inputs, watching
 from socp.attempt import (
     FROM_GIVEN_START,
     PLAIN,
     WORK_PER_CALL,
     Attempt,
     Prepared,
-    loop_for,
     needs_confirming,
     read,
     read_result,
 )
 from socp.engine import workspace as ws
-from socp.jit import Floats
+from socp.engine.loop import advance
+from socp.jit import Floats, clock
 from socp.result import Iteration, Result, Status
 from socp.settings import Settings
 
@@ -42,7 +41,7 @@ class Run:
     def __init__(self, settings: Settings, stepwise: bool = False) -> None:
         self.settings, limit = settings, settings.time_limit
         self.watched = stepwise or settings.trace or settings.verbose or bool(settings.callback)
-        self.deadline = inf if limit is None else perf_counter() + limit
+        self.deadline = inf if limit is None else clock() + limit
         self.iterations = 0
         self.records: list[Iteration] = []
 
@@ -97,8 +96,6 @@ class Run:
         return best
 
     def _search_certificate(self, prepared: Prepared) -> Result | None:
-        from socp import certificates
-
         aim, work = 1e-4 * self.settings.tolerance, prepared.work
         search = Run(self.settings.changed({"aim": aim}))
         search.watched, search.deadline, search.iterations = False, self.deadline, self.iterations
@@ -136,11 +133,11 @@ class Run:
         settings, watched, work = self.settings, self.watched, prepared.work
         left = settings.max_iterations - self.iterations
         name, kkt, operations = prepared.configure(name, attempt, settings, left)
-        one_by_one = watched or self.deadline < inf
+        one_by_one = watched or self.deadline < inf or name not in advance.trusting
         rounds = 1 if one_by_one else 1 + int(WORK_PER_CALL / operations)
-        advance, interruption = loop_for(work, kkt), None
+        interruption = None
         while True:
-            outcome = advance(work, kkt, rounds)
+            outcome = advance.run_in(name, work, kkt, rounds)
             if watched:
                 record = watching.record(work, self.iterations, name)
                 if settings.trace:
@@ -153,7 +150,7 @@ class Run:
             if outcome != ws.RUNNING:
                 interruption = None
                 break
-            if perf_counter() >= self.deadline:
+            if clock() >= self.deadline:
                 interruption = Status.TIME_LIMIT
             if interruption:
                 break

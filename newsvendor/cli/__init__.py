@@ -3,11 +3,22 @@
 import argparse
 from collections.abc import Sequence
 
-from newsvendor.cli import backtest, estimate, evaluate, explain, many, paper, plan, simulate, sweep
+from newsvendor.cli import (
+    backtest,
+    estimate,
+    evaluate,
+    explain,
+    many,
+    paper,
+    plan,
+    precompile,
+    simulate,
+    sweep,
+)
 from newsvendor.errors import NoPlanError
 from socp.command import run_command
 
-COMMANDS = (plan, evaluate, simulate, sweep, many, estimate, backtest, explain, paper)
+COMMANDS = (plan, evaluate, simulate, sweep, many, estimate, backtest, explain, paper, precompile)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -15,7 +15,7 @@ would magnify the engine's residual. `conic.named` puts them back.
 """
 
 from functools import cached_property
-from math import inf, sqrt
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ from newsvendor.conic.form import (
 from newsvendor.conic.layout import Layout, Matrices, Scales
 from newsvendor.conic.start import Start, write_start
 from newsvendor.model.suppliers import COST, LOWER, MEAN, OWN, UPPER
-from socp.jit import ZERO, Floats, entry, kernel
+from socp.jit import Floats, entry, kernel, sqrt
 
 
 class Assembled(NamedTuple):
@@ -143,7 +143,7 @@ def write(out: Matrices, scales: Scales, arrays: Arrays, layout: Layout) -> None
     out.c[t1] = 0.5 * terms[PENALTY] * size[0] / size[-1]
     out.c[n] = out.c[t1] - (cheapest - terms[SALVAGE]) * size[0] / size[-1]
 
-    row = ZERO
+    row = 0
     for k in range(layout.losses):
         row = begin(out, row, losses[k, CONSTANT] / size[k])
         for i in range(n):

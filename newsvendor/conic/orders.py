@@ -4,7 +4,7 @@ An interior point never touches a bound, so a supplier that should get nothing g
 orders are moved onto their bounds, and the others make up the difference.
 """
 
-from math import hypot, sqrt
+from math import hypot
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from newsvendor.conic.form import (
 )
 from newsvendor.conic.layout import Layout, Scales
 from newsvendor.model.suppliers import COST, LOWER, MEAN, OWN, UPPER
-from socp.jit import ZERO, Floats, entry, kernel
+from socp.jit import Floats, entry, kernel, sqrt
 
 ACCURACY = 2e-8  # of profit and constraints, relative to revenue and to the size of the loss
 ROUNDING = 2e-15
@@ -117,11 +117,11 @@ def settle(
 
     for attempt in range(snaps_from, len(SNAPS)):
         lost = snap(orders, arrays, layout, scales, x, z, SNAPS[attempt])
-        adjust(orders, arrays, ZERO, -lost)
+        adjust(orders, arrays, 0, -lost)
         outlay = measure(moments, arrays, orders)
         mean, std = moments[0, LOSS_MEAN], moments[0, LOSS_STD]
         if std == 0 and 0 < mean <= ACCURACY * moments[0, SIZE]:  # the cone's tip: meet demand
-            adjust(orders, arrays, ZERO, -mean)
+            adjust(orders, arrays, 0, -mean)
             outlay = measure(moments, arrays, orders)
         for j in range(layout.limits):
             k, over = int(limits[j, LOSS]), excess(moments, limits, j)

@@ -4,11 +4,11 @@ Demand is shared out evenly, and one price for a delivered unit sets the cones' 
 dual is mu over its slack, as on the central path. A poor start only costs time.
 """
 
-from math import hypot, inf, sqrt
+from math import hypot, inf
 from typing import NamedTuple
 
 from newsvendor.conic.layout import Layout, Matrices
-from socp.jit import Floats, kernel, span
+from socp.jit import Floats, kernel, span, sqrt
 
 ROUNDS = 3  # the supply, its deviation and the price depend on one another
 INSIDE = 1.2  # a cone's first entry over the length of the rest

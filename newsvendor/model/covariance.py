@@ -1,13 +1,13 @@
 """Every yield covariance is held as diag(own²) + factors' factors, with `factors` r × n."""
 
 from dataclasses import dataclass
-from math import inf, sqrt
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from newsvendor.model.checks import Names, array, supplier_label
-from socp.jit import Floats, brief_entry, span
+from socp.jit import Floats, brief_entry, span, sqrt
 
 STRIP = 16  # rows compared with their columns at once, which stay in the cache
 SMALL = 30  # up to here, the checks in NumPy would take longer than the solve

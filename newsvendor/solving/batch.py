@@ -20,7 +20,7 @@ from newsvendor.model.suppliers import OWN, UPPER
 from newsvendor.plan import Plan
 from newsvendor.solving.direct import AIM
 from newsvendor.solving.packed import pack
-from socp.jit import ZERO, Floats, entry
+from socp.jit import Floats, entry
 
 LARGEST_BATCHED = 100  # suppliers; beyond this, Python's share of a solve is small
 
@@ -80,4 +80,4 @@ def _settle_each(
 ) -> None:
     for k in range(outlays.size):
         arrays, one = arrays_at(stack, k), Scales(scales.order[k], scales.loss[k])
-        outlays[k] = settle(orders[k], moments[k], arrays, layout, one, x[k], z[k], ZERO, True)
+        outlays[k] = settle(orders[k], moments[k], arrays, layout, one, x[k], z[k], 0, True)

@@ -4,12 +4,10 @@ A second-order cone holds the vectors v = (v0, v1) with v0 >= |v1|. Its determin
 v0² - |v1|², its identity is e = (1, 0), and its product is a ∘ b = (a'b, a0 b1 + b0 a1).
 """
 
-from math import sqrt
 from typing import NamedTuple
 
-from socp.engine.reference import by_reference
 from socp.engine.vectors import dot_between
-from socp.jit import Floats, Ints, kernel, larger, span
+from socp.jit import Floats, Ints, by_reference, kernel, larger, span, sqrt
 
 NEGLIGIBLE = 1e-2  # a change to s, as a share of its length along e₊
 

@@ -1,10 +1,10 @@
 """Rescale rows, columns, c and h so that the engine sees numbers near 1, and scale back."""
 
-from math import inf, sqrt
+from math import inf
 
 from socp.engine.vectors import assign, dot, fill, largest_product
 from socp.engine.workspace import INFEASIBLE, TAU, UNBOUNDED, Data, Given, Pair, Point, State
-from socp.jit import Floats, kernel, span
+from socp.jit import Floats, kernel, span, sqrt
 
 MOST_PASSES = 8
 BALANCED = 2.0  # every row's and column's largest entry is within this factor of 1

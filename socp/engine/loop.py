@@ -11,7 +11,6 @@ from socp.engine.termination import assess
 from socp.engine.vectors import add, assign
 from socp.engine.workspace import KAPPA, OPTIMAL, RUNNING, TAU, UNSTARTED, Point, Workspace
 from socp.jit import entry, kernel
-from socp.kkt import interface
 from socp.kkt.interface import KKT
 
 # The share of the way to the boundary that a step goes, after a blocked and after a full predictor.
@@ -32,7 +31,7 @@ def advance(work: Workspace, kkt: KKT, rounds: int) -> int:
         if state.outcome == UNSTARTED:
             find_runs(data.matrix)
             equilibrate(data, units, work.given, state, newton.rhs)
-            interface.load(kkt, data)
+            kkt.load(data)
             given = state.start_is_given and adopt_start(point, data, units, state, newton.residual)
             if not given:
                 choose_start(point, kkt, data, newton)
@@ -40,7 +39,7 @@ def advance(work: Workspace, kkt: KKT, rounds: int) -> int:
             state.best_error = state.best_infeasibility = inf
         else:
             update_scaling(scaling, cones, point.s, point.z)
-            interface.factor(kkt, data, scaling)
+            kkt.factor(data, scaling)
             pivot = find_ray(kkt, data, newton, point)
 
             # Predictor: head straight for zero residuals and s ∘ z = 0.

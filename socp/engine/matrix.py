@@ -6,8 +6,7 @@ them are plain vector loops that never look up an index.
 
 from typing import NamedTuple
 
-from socp.engine.reference import by_reference
-from socp.jit import Floats, Ints, kernel, span
+from socp.jit import Floats, Ints, by_reference, kernel, span
 
 SHORTEST_RUN = 4
 

@@ -9,14 +9,13 @@ A step removes a given fraction of each. Linearised complementarity gives the re
     ds = shift - W² dz,    dkappa = shift[KAPPA] - kappa dtau / tau.
 """
 
-from math import inf, sqrt
+from math import inf
 
 from socp.engine.cones import absorb_error, slack_step
 from socp.engine.matrix import add_product, add_transposed_product
 from socp.engine.vectors import add, assign, dot, largest
 from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point
-from socp.jit import kernel
-from socp.kkt import interface
+from socp.jit import kernel, sqrt
 from socp.kkt.interface import KKT
 
 STEP_ACCURACY = 1e-3  # a step's error, relative to the residual it is meant to remove
@@ -45,7 +44,7 @@ def find_ray(kkt: KKT, data: Data, newton: Newton, point: Point) -> float:
     assign(rhs.x, -1.0, residual.x)
     for i in range(rhs.z.size):
         rhs.z[i] = 2 * point.s[i] - residual.z[i]
-    interface.solve(kkt, data, newton.scaling, rhs, ray)
+    kkt.solve(data, newton.scaling, rhs, ray)
     return dot(point.s, point.z) - dot(residual.x, ray.x) + dot(residual.z, ray.z)
 
 
@@ -58,7 +57,7 @@ def solve_embedded(
     r_x'dx - r_z'dz - r_tau dtau + constant = 0.
     """
     residual, ray = newton.residual, newton.ray
-    interface.solve(kkt, data, newton.scaling, newton.rhs, Pair(step.x, step.z[:-1]))
+    kkt.solve(data, newton.scaling, newton.rhs, Pair(step.x, step.z[:-1]))
     growth = (dot(residual.x, step.x) - dot(residual.z, step.z) + constant) / pivot  # dtau / tau
     for j in range(ray.x.size):
         step.x[j] += growth * (point.x[j] + ray.x[j])

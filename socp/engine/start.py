@@ -7,7 +7,6 @@ from socp.engine.newton import linear_residuals
 from socp.engine.vectors import assign, dot, fill, largest
 from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point, State
 from socp.jit import Floats, kernel
-from socp.kkt import interface
 from socp.kkt.interface import KKT
 
 # The largest residual of a start that is used: over that of the origin, and over mu.
@@ -23,12 +22,12 @@ def choose_start(point: Point, kkt: KKT, data: Data, newton: Newton) -> None:
     scaling.balance[0] = 1.0
     for k in range(cones.starts.size - 1):
         scaling.axis[cones.starts[k]] = 1.0
-    interface.factor(kkt, data, scaling)
+    kkt.factor(data, scaling)
 
     # The shortest s with Mx + s = h.
     fill(rhs.x, 0.0)
     assign(rhs.z, 1.0, data.h)
-    interface.solve(kkt, data, scaling, rhs, Pair(point.x, unused.z))
+    kkt.solve(data, scaling, rhs, Pair(point.x, unused.z))
     assign(point.s[:-1], -1.0, unused.z)
     fill(point.s[: cones.equalities], 0.0)
     push_inside(point.s, cones)
@@ -36,7 +35,7 @@ def choose_start(point: Point, kkt: KKT, data: Data, newton: Newton) -> None:
     # The shortest z with M'z + c = 0.
     assign(rhs.x, -1.0, data.c)
     fill(rhs.z, 0.0)
-    interface.solve(kkt, data, scaling, rhs, Pair(unused.x, point.z[:-1]))
+    kkt.solve(data, scaling, rhs, Pair(unused.x, point.z[:-1]))
     push_inside(point.z, cones)
     embed(point, cones)
 

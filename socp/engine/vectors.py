@@ -1,6 +1,6 @@
 """Vector operations that allocate nothing. The first array's length sets the range."""
 
-from socp.jit import Floats, kernel, larger, span
+from socp.jit import ZERO, Floats, kernel, larger, span
 
 
 @kernel
@@ -10,7 +10,7 @@ def dot(a: Floats, b: Floats) -> float:
 
 @kernel
 def dot_between(a: Floats, b: Floats, start: int, stop: int) -> float:
-    total = 0.0
+    total = ZERO
     for i in span(start, stop):
         total += a[i] * b[i]
     return total
@@ -39,7 +39,7 @@ def add(out: Floats, factor: float, a: Floats) -> None:
 @kernel
 def largest(a: Floats) -> float:
     """The infinity norm."""
-    top = 0.0
+    top = ZERO
     for i in range(a.size):
         top = larger(top, abs(a[i]))
     return top
@@ -48,7 +48,7 @@ def largest(a: Floats) -> float:
 @kernel
 def largest_product(a: Floats, b: Floats) -> float:
     """The infinity norm of a * b."""
-    top = 0.0
+    top = ZERO
     for i in range(a.size):
         top = larger(top, abs(a[i] * b[i]))
     return top

@@ -11,8 +11,7 @@ import numpy as np
 
 from socp.engine.cones import Cones, Scaling
 from socp.engine.matrix import Matrix
-from socp.engine.reference import by_reference
-from socp.jit import Floats, Ints
+from socp.jit import Floats, Ints, by_reference
 
 TAU = KAPPA = -1
 MOST_REFINEMENTS = 10

@@ -10,18 +10,15 @@ Eliminating x leaves the small system -(E + B D⁻¹ B') u = g - B D⁻¹ f. A c
 all but vanished would swamp it, so such columns are not eliminated: they join the small system.
 """
 
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from socp.engine.cones import Scaling
 from socp.engine.matrix import add_transposed_product
-from socp.engine.reference import by_reference
 from socp.engine.vectors import assign, dot_between, fill
 from socp.engine.workspace import Data, Pair
-from socp.jit import Floats, Ints, kernel, span
-from socp.kkt import interface
+from socp.jit import Floats, Ints, by_reference, kernel, span, sqrt
 from socp.kkt.lu import lu_factor, lu_solve
 
 REGULARISATION = 1e-13
@@ -46,6 +43,129 @@ class Bordered(NamedTuple):
     unknowns: Floats
     scratch: Floats
 
+    @kernel
+    def load(self, data: Data) -> None:
+        indptr, indices, values = data.matrix.indptr, data.matrix.indices, data.matrix.values
+        starts = data.cones.starts
+        for i in span(data.cones.equalities, data.h.size):
+            if indptr[i + 1] - indptr[i] == 1:
+                self.column[i], self.entry[i] = indices[indptr[i]], values[indptr[i]]
+        for r in range(self.border.shape[0]):
+            if r < self.kept.size:
+                first, last = self.kept[r], self.kept[r] + 1
+                for at in span(indptr[first], indptr[last]):
+                    self.border[r, indices[at]] = values[at]
+            else:
+                cone = (r - self.kept.size) // 2
+                first, last = starts[cone], starts[cone + 1]
+            low, high = data.c.size, 0
+            for at in span(indptr[first], indptr[last]):
+                low, high = min(low, indices[at]), max(high, indices[at] + 1)
+            self.extent[r, 0], self.extent[r, 1] = min(low, high), high
+
+    @kernel
+    def factor(self, data: Data, scaling: Scaling) -> None:
+        matrix, starts = data.matrix, data.cones.starts
+        kept, border, system, weak = self.kept, self.border, self.system, self.weak
+        rows = border.shape[0]
+
+        for i in span(data.cones.equalities, data.h.size):
+            self.weight[i] = 1 / scaling.diagonal[i]
+        diagonal = self.inverse
+        fill(diagonal, REGULARISATION / scaling.balance[0])
+        for i in range(data.h.size):
+            diagonal[self.column[i]] += self.weight[i] * self.entry[i] * self.entry[i]
+        size = rows + find_weak_columns(weak, diagonal, WEAK_DIAGONAL / scaling.balance[0])
+        for r in range(size):
+            fill(system[r, :size], 0.0)
+
+        for r in range(kept.size):
+            system[r, r] = -scaling.diagonal[kept[r]]
+        for k in range(starts.size - 1):
+            r, head = kept.size + 2 * k, starts[k]
+            first, last = self.extent[r, 0], self.extent[r, 1]
+            minus, plus = border[r], border[r + 1]
+            for j in span(first, last):
+                minus[j] = plus[j] = 0.0
+            add_transposed_product(plus, matrix, scaling.axis, head + 1, starts[k + 1])
+            for at in span(matrix.indptr[head], matrix.indptr[head + 1]):
+                minus[matrix.indices[at]] = matrix.values[at]
+            # W⁻² = I / eta² + a² (1, -axis)(1, -axis)' - b² (1, axis)(1, axis)'
+            rho = scaling.axis[head]
+            a = self.rank_two[2 * k] = sqrt(0.5 * (rho * rho - 1) * self.weight[head])
+            b = self.rank_two[2 * k + 1] = a / rho
+            for j in span(first, last):
+                minus[j], plus[j] = a * (minus[j] - plus[j]), b * (minus[j] + plus[j])
+            system[r, r], system[r + 1, r + 1] = -1.0, 1.0
+
+        for w in range(rows, size):
+            system[w, w] = diagonal[weak[w - rows]]
+            for r in range(rows):
+                system[w, r] = system[r, w] = border[r, weak[w - rows]]
+        for j in range(diagonal.size):
+            self.inverse[j] = 1 / diagonal[j]
+        for w in range(size - rows):
+            self.inverse[weak[w]] = 0.0
+        subtract_gram(system, border, self.extent, self.inverse, self.scratch)
+        for r in range(data.cones.equalities):  # they may be dependent
+            system[r, r] -= REGULARISATION * scaling.balance[0] + ROUNDING * abs(system[r, r])
+        lu_factor(system, self.swaps, size)
+
+    @kernel
+    def solve(self, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
+        kept, border, extent, weak, u = (
+            self.kept,
+            self.border,
+            self.extent,
+            self.weak,
+            self.unknowns,
+        )
+        starts, axis, (x, z) = data.cones.starts, scaling.axis, out
+        column, entry, weight = self.column, self.entry, self.weight
+        rows, weak_count = border.shape[0], weak[-1]
+
+        # x = D⁻¹ f, with f = rhs.x + M' (weight rhs.z)
+        assign(x, 1.0, rhs.x)
+        for i in range(z.size):
+            x[column[i]] += entry[i] * weight[i] * rhs.z[i]
+        for w in range(weak_count):
+            u[rows + w] = x[weak[w]]
+        for j in range(x.size):
+            x[j] *= self.inverse[j]
+
+        # The small system, with right-hand side g - B x.
+        for r in range(kept.size):
+            u[r] = rhs.z[kept[r]]
+        for k in range(starts.size - 1):
+            r, head = kept.size + 2 * k, starts[k]
+            a, b = self.rank_two[2 * k], self.rank_two[2 * k + 1]
+            along = dot_between(axis, rhs.z, head + 1, starts[k + 1])
+            u[r], u[r + 1] = a * (rhs.z[head] - along), b * (rhs.z[head] + along)
+        for r in range(rows):
+            u[r] -= dot_between(border[r], x, extent[r, 0], extent[r, 1])
+        lu_solve(self.system, self.swaps, rows + weak_count, u)
+
+        # x -= D⁻¹ B' u
+        for r in range(rows):
+            row, multiple = border[r], u[r]
+            for j in span(extent[r, 0], extent[r, 1]):
+                x[j] -= multiple * self.inverse[j] * row[j]
+        for w in range(weak_count):
+            x[weak[w]] = u[rows + w]
+
+        # z = W⁻² (Mx - rhs.z), taking from u the parts that it holds more accurately.
+        for i in range(z.size):
+            z[i] = weight[i] * (entry[i] * x[column[i]] - rhs.z[i])
+        for r in range(kept.size):
+            z[kept[r]] = u[r]
+        for k in range(starts.size - 1):
+            r, head = kept.size + 2 * k, starts[k]
+            a, b = self.rank_two[2 * k], self.rank_two[2 * k + 1]
+            z[head] += b * u[r + 1] + a * u[r]
+            along = b * u[r + 1] - a * u[r]
+            for i in span(head + 1, starts[k + 1]):
+                z[i] += along * axis[i]
+
 
 def allocate(data: Data, kept: Ints, free_columns: int) -> Bordered:
     """`free_columns` have no diagonal at all. A vertex has no more weak ones than B has rows."""
@@ -68,76 +188,6 @@ def allocate(data: Data, kept: Ints, free_columns: int) -> Bordered:
         np.zeros(size),
         np.zeros(min(n, CHUNK)),
     )
-
-
-@interface.implements(interface.load, Bordered)
-def load(kkt: Bordered, data: Data) -> None:
-    indptr, indices, values = data.matrix.indptr, data.matrix.indices, data.matrix.values
-    starts = data.cones.starts
-    for i in span(data.cones.equalities, data.h.size):
-        if indptr[i + 1] - indptr[i] == 1:
-            kkt.column[i], kkt.entry[i] = indices[indptr[i]], values[indptr[i]]
-    for r in range(kkt.border.shape[0]):
-        if r < kkt.kept.size:
-            first, last = kkt.kept[r], kkt.kept[r] + 1
-            for at in span(indptr[first], indptr[last]):
-                kkt.border[r, indices[at]] = values[at]
-        else:
-            cone = (r - kkt.kept.size) // 2
-            first, last = starts[cone], starts[cone + 1]
-        low, high = data.c.size, 0
-        for at in span(indptr[first], indptr[last]):
-            low, high = min(low, indices[at]), max(high, indices[at] + 1)
-        kkt.extent[r, 0], kkt.extent[r, 1] = min(low, high), high
-
-
-@interface.implements(interface.factor, Bordered)
-def factor(kkt: Bordered, data: Data, scaling: Scaling) -> None:
-    matrix, starts = data.matrix, data.cones.starts
-    kept, border, system, weak = kkt.kept, kkt.border, kkt.system, kkt.weak
-    rows = border.shape[0]
-
-    for i in span(data.cones.equalities, data.h.size):
-        kkt.weight[i] = 1 / scaling.diagonal[i]
-    diagonal = kkt.inverse
-    fill(diagonal, REGULARISATION / scaling.balance[0])
-    for i in range(data.h.size):
-        diagonal[kkt.column[i]] += kkt.weight[i] * kkt.entry[i] * kkt.entry[i]
-    size = rows + find_weak_columns(weak, diagonal, WEAK_DIAGONAL / scaling.balance[0])
-    for r in range(size):
-        fill(system[r, :size], 0.0)
-
-    for r in range(kept.size):
-        system[r, r] = -scaling.diagonal[kept[r]]
-    for k in range(starts.size - 1):
-        r, head = kept.size + 2 * k, starts[k]
-        first, last = kkt.extent[r, 0], kkt.extent[r, 1]
-        minus, plus = border[r], border[r + 1]
-        for j in span(first, last):
-            minus[j] = plus[j] = 0.0
-        add_transposed_product(plus, matrix, scaling.axis, head + 1, starts[k + 1])
-        for at in span(matrix.indptr[head], matrix.indptr[head + 1]):
-            minus[matrix.indices[at]] = matrix.values[at]
-        # W⁻² = I / eta² + a² (1, -axis)(1, -axis)' - b² (1, axis)(1, axis)'
-        rho = scaling.axis[head]
-        a = kkt.rank_two[2 * k] = sqrt(0.5 * (rho * rho - 1) * kkt.weight[head])
-        b = kkt.rank_two[2 * k + 1] = a / rho
-        for j in span(first, last):
-            minus[j], plus[j] = a * (minus[j] - plus[j]), b * (minus[j] + plus[j])
-        system[r, r], system[r + 1, r + 1] = -1.0, 1.0
-
-    for w in range(rows, size):
-        system[w, w] = diagonal[weak[w - rows]]
-        for r in range(rows):
-            system[w, r] = system[r, w] = border[r, weak[w - rows]]
-    for j in range(diagonal.size):
-        kkt.inverse[j] = 1 / diagonal[j]
-    for w in range(size - rows):
-        kkt.inverse[weak[w]] = 0.0
-    subtract_gram(system, border, kkt.extent, kkt.inverse, kkt.scratch)
-    for r in range(data.cones.equalities):  # they may be dependent
-        system[r, r] -= REGULARISATION * scaling.balance[0] + ROUNDING * abs(system[r, r])
-    lu_factor(system, kkt.swaps, size)
 
 
 @kernel
@@ -179,53 +229,3 @@ def subtract_gram(
                         scaled, border[other, start:], low, min(last, high)
                     )
                     system[other, r] = system[r, other]
-
-
-@interface.implements(interface.solve, Bordered)
-def solve(kkt: Bordered, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
-    kept, border, extent, weak, u = kkt.kept, kkt.border, kkt.extent, kkt.weak, kkt.unknowns
-    starts, axis, (x, z) = data.cones.starts, scaling.axis, out
-    column, entry, weight = kkt.column, kkt.entry, kkt.weight
-    rows, weak_count = border.shape[0], weak[-1]
-
-    # x = D⁻¹ f, with f = rhs.x + M' (weight rhs.z)
-    assign(x, 1.0, rhs.x)
-    for i in range(z.size):
-        x[column[i]] += entry[i] * weight[i] * rhs.z[i]
-    for w in range(weak_count):
-        u[rows + w] = x[weak[w]]
-    for j in range(x.size):
-        x[j] *= kkt.inverse[j]
-
-    # The small system, with right-hand side g - B x.
-    for r in range(kept.size):
-        u[r] = rhs.z[kept[r]]
-    for k in range(starts.size - 1):
-        r, head = kept.size + 2 * k, starts[k]
-        a, b = kkt.rank_two[2 * k], kkt.rank_two[2 * k + 1]
-        along = dot_between(axis, rhs.z, head + 1, starts[k + 1])
-        u[r], u[r + 1] = a * (rhs.z[head] - along), b * (rhs.z[head] + along)
-    for r in range(rows):
-        u[r] -= dot_between(border[r], x, extent[r, 0], extent[r, 1])
-    lu_solve(kkt.system, kkt.swaps, rows + weak_count, u)
-
-    # x -= D⁻¹ B' u
-    for r in range(rows):
-        row, multiple = border[r], u[r]
-        for j in span(extent[r, 0], extent[r, 1]):
-            x[j] -= multiple * kkt.inverse[j] * row[j]
-    for w in range(weak_count):
-        x[weak[w]] = u[rows + w]
-
-    # z = W⁻² (Mx - rhs.z), taking from u the parts that it holds more accurately.
-    for i in range(z.size):
-        z[i] = weight[i] * (entry[i] * x[column[i]] - rhs.z[i])
-    for r in range(kept.size):
-        z[kept[r]] = u[r]
-    for k in range(starts.size - 1):
-        r, head = kept.size + 2 * k, starts[k]
-        a, b = kkt.rank_two[2 * k], kkt.rank_two[2 * k + 1]
-        z[head] += b * u[r + 1] + a * u[r]
-        along = b * u[r + 1] - a * u[r]
-        for i in span(head + 1, starts[k + 1]):
-            z[i] += along * axis[i]

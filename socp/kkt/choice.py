@@ -1,16 +1,16 @@
-"""Choose a KKT solver from the pattern of M. A solver is imported and compiled only if chosen."""
-
-import os
+"""Choose a KKT solver from the pattern of M."""
 
 import numpy as np
 
 from socp.engine.workspace import Data
-from socp.jit import Ints, brief_entry
-from socp.kkt import bordered
+from socp.jit import Ints, brief_entry, foresee
+from socp.kkt import bordered, dense, sparse
 from socp.kkt.interface import KKT
+from socp.kkt.memory import require_memory
 
 SOLVERS = ("bordered", "dense", "sparse")
 THIN_BORDER = 40
+USUAL_ITERATIONS = 12
 
 
 def choose(data: Data, name: str, memory_limit: float | None) -> tuple[str, KKT, float]:
@@ -35,29 +35,13 @@ def choose(data: Data, name: str, memory_limit: float | None) -> tuple[str, KKT,
         require_memory(8 * (rows * n + size * size), memory_limit, name)
         return name, bordered.allocate(data, kept[:count], free), passes + n * rows**2 + size**3
     if name == "dense":
-        from socp.kkt import dense
-
         require_memory(dense.bytes_needed(data), memory_limit, name)
         return name, dense.allocate(data), passes + n**3 / 3 + n * entries
-    from socp.kkt import sparse
-
+    foresee(USUAL_ITERATIONS * passes, name)
     solver, operations = sparse.allocate(
         data, lambda size: require_memory(size, memory_limit, name)
     )
     return name, solver, passes + operations
-
-
-def require_memory(needed: float, limit: float | None, name: str) -> None:
-    """Refuse a factorisation larger than `limit` bytes, by default the machine's memory."""
-    if limit is None:
-        if needed < 1e8 or not hasattr(os, "sysconf"):
-            return
-        limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    if needed > limit:
-        raise MemoryError(
-            f"the {name} factorisation would need {needed / 1e9:.3g} GB, "
-            f"and the limit is {limit / 1e9:.3g} GB"
-        )
 
 
 @brief_entry

@@ -7,19 +7,16 @@ A'A changes no solution, and makes H definite where only the equalities hold a v
 part of H is its constant G'G over eta², formed once if the cone is large, plus two rank-one terms.
 """
 
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from socp.engine.cones import Scaling, rotate
 from socp.engine.matrix import Matrix, add_product, add_transposed_product
-from socp.engine.reference import by_reference
 from socp.engine.vectors import add, assign, dot, dot_between, fill
 from socp.engine.workspace import Data, Pair
-from socp.jit import Floats, Ints, kernel, span
-from socp.kkt import interface
-from socp.kkt.lapack import add_gram, cholesky
+from socp.jit import Floats, Ints, by_reference, kernel, span, sqrt
+from socp.kkt.lapack import Routines, add_gram, cholesky, routines
 
 REGULARISATION = 1e-13
 PANEL = 64  # long rows are gathered and given to BLAS this many at a time
@@ -36,6 +33,60 @@ class Dense(NamedTuple):
     weight: Floats
     panel: Floats
     info: Ints
+    blas: Routines
+
+    @kernel
+    def load(self, data: Data) -> None:
+        starts = data.cones.starts
+        for k in range(self.large.size):
+            if self.large[k] >= 0:
+                gram = self.grams[self.large[k]]
+                for i in range(gram.shape[0]):
+                    fill(gram[i], 0.0)
+                fill(self.weight, 0.0)
+                fill(self.weight[starts[k] : starts[k + 1]], 1.0)
+                add_rows(gram, data.matrix, self)
+
+    @kernel
+    def factor(self, data: Data, scaling: Scaling) -> None:
+        indptr, indices, values = data.matrix.indptr, data.matrix.indices, data.matrix.values
+        for share in (1e-15, 1e-13, 1e-10, 1e-6):  # rounding can make either matrix indefinite
+            form_normal_matrix(self, data, scaling)
+            if not regularised_cholesky(self.normal, share, self):
+                continue
+            for r in range(data.cones.equalities):
+                row = self.reduced[r]
+                fill(row, 0.0)
+                for at in span(indptr[r], indptr[r + 1]):
+                    row[indices[at]] = values[at]
+                forward(self.normal, row)
+                for other in range(r + 1):
+                    self.schur[r, other] = dot(row, self.reduced[other])
+            if regularised_cholesky(self.schur, share, self):
+                return
+
+    @kernel
+    def solve(self, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
+        (x, z), y = out, self.weight[: data.cones.equalities]
+        assign(z, 1.0, rhs.z)
+        divide_by_scaling(z, data, scaling)
+        assign(x, 1.0, rhs.x)
+        add_transposed_product(x, data.matrix, z, 0, z.size)
+
+        # A H⁻¹ A' y = A H⁻¹ f - g, then H x = f - A'y.
+        forward(self.normal, x)
+        for r in range(y.size):
+            y[r] = dot(x, self.reduced[r]) - rhs.z[r]
+        forward(self.schur, y)
+        backward(self.schur, y)
+        for r in range(y.size):
+            add(x, -y[r], self.reduced[r])
+        backward(self.normal, x)
+
+        assign(z, -1.0, rhs.z)
+        add_product(z, data.matrix, x)
+        divide_by_scaling(z, data, scaling)
+        assign(z[: y.size], 1.0, y)
 
 
 def large_cones(data: Data) -> Ints:
@@ -61,13 +112,15 @@ def allocate(data: Data) -> Dense:
         np.zeros((p, p)),
         np.zeros(data.h.size),
         np.zeros((PANEL, n)),
-        np.zeros(1, np.int32),
+        np.zeros(1, np.int64),
+        routines(),
     )
 
 
 @kernel
-def add_rows(lower: Floats, matrix: Matrix, weight: Floats, panel: Floats) -> None:
-    """lower += M' diag(weight) M"""
+def add_rows(lower: Floats, matrix: Matrix, kkt: Dense) -> None:
+    """lower += M' diag(kkt.weight) M"""
+    weight, panel = kkt.weight, kkt.panel
     indptr, indices, values = matrix.indptr, matrix.indices, matrix.values
     gathered = 0
     for i in range(weight.size):
@@ -85,22 +138,9 @@ def add_rows(lower: Floats, matrix: Matrix, weight: Floats, panel: Floats) -> No
             panel[gathered, indices[a]] = root * values[a]
         gathered = (gathered + 1) % PANEL
         if gathered == 0:
-            add_gram(lower, panel, PANEL)
+            add_gram(kkt.blas, lower, panel, PANEL)
     if gathered:
-        add_gram(lower, panel, gathered)
-
-
-@interface.implements(interface.load, Dense)
-def load(kkt: Dense, data: Data) -> None:
-    starts = data.cones.starts
-    for k in range(kkt.large.size):
-        if kkt.large[k] >= 0:
-            gram = kkt.grams[kkt.large[k]]
-            for i in range(gram.shape[0]):
-                fill(gram[i], 0.0)
-            fill(kkt.weight, 0.0)
-            fill(kkt.weight[starts[k] : starts[k + 1]], 1.0)
-            add_rows(gram, data.matrix, kkt.weight, kkt.panel)
+        add_gram(kkt.blas, lower, panel, gathered)
 
 
 @kernel
@@ -132,33 +172,14 @@ def form_normal_matrix(kkt: Dense, data: Data, scaling: Scaling) -> None:
                     normal[i, j] += minus * (first[j] - rest[j]) - plus * (first[j] + rest[j])
         if kkt.large[k] >= 0:
             fill(weight[head:stop], 0.0)
-    add_rows(normal, matrix, weight, kkt.panel)
+    add_rows(normal, matrix, kkt)
 
 
 @kernel
-def regularised_cholesky(lower: Floats, share: float, info: Ints) -> bool:
+def regularised_cholesky(lower: Floats, share: float, kkt: Dense) -> bool:
     for i in range(lower.shape[0]):
         lower[i, i] += share * abs(lower[i, i]) + REGULARISATION
-    return cholesky(lower, info)
-
-
-@interface.implements(interface.factor, Dense)
-def factor(kkt: Dense, data: Data, scaling: Scaling) -> None:
-    indptr, indices, values = data.matrix.indptr, data.matrix.indices, data.matrix.values
-    for share in (1e-15, 1e-13, 1e-10, 1e-6):  # rounding can make either matrix indefinite
-        form_normal_matrix(kkt, data, scaling)
-        if not regularised_cholesky(kkt.normal, share, kkt.info):
-            continue
-        for r in range(data.cones.equalities):
-            row = kkt.reduced[r]
-            fill(row, 0.0)
-            for at in span(indptr[r], indptr[r + 1]):
-                row[indices[at]] = values[at]
-            forward(kkt.normal, row)
-            for other in range(r + 1):
-                kkt.schur[r, other] = dot(row, kkt.reduced[other])
-        if regularised_cholesky(kkt.schur, share, kkt.info):
-            return
+    return cholesky(kkt.blas, lower, kkt.info)
 
 
 @kernel
@@ -185,27 +206,3 @@ def divide_by_scaling(v: Floats, data: Data, scaling: Scaling) -> None:
     for k in range(starts.size - 1):
         head = starts[k]
         rotate(v, v, axis, head, starts[k + 1], 1 / diagonal[head], 1 / (axis[head] * axis[head]))
-
-
-@interface.implements(interface.solve, Dense)
-def solve(kkt: Dense, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
-    (x, z), y = out, kkt.weight[: data.cones.equalities]
-    assign(z, 1.0, rhs.z)
-    divide_by_scaling(z, data, scaling)
-    assign(x, 1.0, rhs.x)
-    add_transposed_product(x, data.matrix, z, 0, z.size)
-
-    # A H⁻¹ A' y = A H⁻¹ f - g, then H x = f - A'y.
-    forward(kkt.normal, x)
-    for r in range(y.size):
-        y[r] = dot(x, kkt.reduced[r]) - rhs.z[r]
-    forward(kkt.schur, y)
-    backward(kkt.schur, y)
-    for r in range(y.size):
-        add(x, -y[r], kkt.reduced[r])
-    backward(kkt.normal, x)
-
-    assign(z, -1.0, rhs.z)
-    add_product(z, data.matrix, x)
-    divide_by_scaling(z, data, scaling)
-    assign(z[: y.size], 1.0, y)

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from socp.engine.reference import by_reference
-from socp.jit import Floats, Ints, kernel, span
-from socp.kkt.lapack import multiply_transposed
+from socp.jit import Floats, Ints, by_reference, kernel, span, unsigned
+from socp.kkt.lapack import Routines, multiply_transposed, routines
 from socp.kkt.ordering import NONE
 from socp.kkt.symbolic import WIDEST, Pattern
 
@@ -27,6 +26,7 @@ class Factors(NamedTuple):
     local: Ints  # each row's place in the supernode being factorised
     scaled: Floats
     product: Floats
+    blas: Routines
 
 
 def allocate(pattern: Pattern, signs: Floats) -> Factors:
@@ -42,9 +42,10 @@ def allocate(pattern: Pattern, signs: Floats) -> Factors:
         waiting,
         behind,
         progress,
-        np.zeros(size, np.uint64),
+        np.zeros(size, np.uint32),
         np.zeros(widest * widest),
         np.zeros(widest * tallest),
+        routines(),
     )
 
 
@@ -102,16 +103,17 @@ def update(factors: Factors, target: int, source: int) -> int:
                 factors.scaled[k * inside + j] = (
                     pivots[first[source] + k] * blocks[block + k * stride + j]
                 )
-        multiply_transposed(product, blocks[block:], stride, factors.scaled, height, inside, width)
+        shape = height, inside, width
+        multiply_transposed(factors.blas, product, blocks[block:], stride, factors.scaled, shape)
 
     for j in range(inside):
         row = rows[j]
         offset = (row - first[target]) * (row_start[target + 1] - row_start[target])
-        column, mass = np.uint64(pattern.block_start[target] + offset), 0.0
+        column, mass = unsigned(pattern.block_start[target] + offset), 0.0
         for k in range(width):
-            at, pivot = np.uint64(block + k * stride), pivots[first[source] + k]
-            multiple = pivot * blocks[at + np.uint64(j)]
-            term = multiple * blocks[at + np.uint64(j)]
+            at, pivot = unsigned(block + k * stride), pivots[first[source] + k]
+            multiple = pivot * blocks[at + unsigned(j)]
+            term = multiple * blocks[at + unsigned(j)]
             pivots[row] -= term
             mass += abs(term)
             if use_blas:
@@ -120,7 +122,7 @@ def update(factors: Factors, target: int, source: int) -> int:
                 blocks[column + local[rows[i]]] -= multiple * blocks[at + i]
         factors.mass[row] += mass
         if use_blas:
-            at = np.uint64(j * height)
+            at = unsigned(j * height)
             for i in span(j + 1, height):
                 blocks[column + local[rows[i]]] -= product[at + i]
     return done + inside
@@ -153,7 +155,7 @@ def substitute(factors: Factors, v: Floats) -> None:
     pattern, blocks, dense = factors.pattern, factors.blocks, factors.product
     first, row_start, rows = pattern.first, pattern.row_start, pattern.rows
     for s in range(first.size - 1):
-        top, at = np.uint64(row_start[s]), np.uint64(pattern.block_start[s])
+        top, at = unsigned(row_start[s]), unsigned(pattern.block_start[s])
         width, height = first[s + 1] - first[s], row_start[s + 1] - row_start[s]
         if width == 1:
             value = v[rows[top]]
@@ -163,7 +165,7 @@ def substitute(factors: Factors, v: Floats) -> None:
         for i in span(0, height):
             dense[i] = v[rows[top + i]]
         for j in range(width):
-            value, column = dense[j], at + np.uint64(j * height)
+            value, column = dense[j], at + unsigned(j * height)
             for i in span(j + 1, height):
                 dense[i] -= blocks[column + i] * value
         for i in span(0, height):
@@ -173,7 +175,7 @@ def substitute(factors: Factors, v: Floats) -> None:
         v[j] /= factors.pivots[j]
 
     for s in range(first.size - 2, -1, -1):
-        top, at = np.uint64(row_start[s]), np.uint64(pattern.block_start[s])
+        top, at = unsigned(row_start[s]), unsigned(pattern.block_start[s])
         width, height = first[s + 1] - first[s], row_start[s + 1] - row_start[s]
         if width == 1:
             value = v[rows[top]]
@@ -184,7 +186,7 @@ def substitute(factors: Factors, v: Floats) -> None:
         for i in span(0, height):
             dense[i] = v[rows[top + i]]
         for j in range(width - 1, -1, -1):
-            value, column = dense[j], at + np.uint64(j * height)
+            value, column = dense[j], at + unsigned(j * height)
             for i in span(j + 1, height):
                 value -= blocks[column + i] * dense[i]
             dense[j] = v[first[s] + j] = value

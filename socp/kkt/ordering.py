@@ -6,15 +6,16 @@ same neighbours merge into one of greater weight. Dense nodes would make every s
 at the end anyway, so they are set aside.
 """
 
+from functools import partial
 from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from socp.engine.reference import by_reference
-from socp.jit import ZERO, Ints, entry, kernel, span
+from socp.jit import Ints, by_reference, entry, kernel, span
 
 NONE = -1
+sparse_entry = partial(entry, group="sparse")
 
 
 @by_reference
@@ -54,7 +55,7 @@ def order_nodes(indptr: Ints, neighbours: Ints) -> tuple[Ints, int]:
     return order, entries
 
 
-@entry
+@sparse_entry
 def _eliminate_all(graph: Graph, order: Ints, edges: int) -> tuple[int, int]:
     weight, size = graph.weight, order.size
     remaining = 0
@@ -62,7 +63,7 @@ def _eliminate_all(graph: Graph, order: Ints, edges: int) -> tuple[int, int]:
         if weight[node] > 0:
             remaining += 1
             enqueue(graph, node, graph.degree[node])
-    placed = steps = lowest = entries = stamp = ZERO
+    placed = steps = lowest = entries = stamp = 0
     top = edges
     while remaining > 0:
         while graph.first[lowest] == NONE:

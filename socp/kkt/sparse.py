@@ -12,17 +12,15 @@ On the equalities, where W² is 0, the diagonal is -δ.
 """
 
 from collections.abc import Callable
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from socp.engine.cones import Scaling
-from socp.engine.reference import by_reference
 from socp.engine.vectors import fill
 from socp.engine.workspace import Data, Pair
-from socp.jit import Floats, Ints, span
-from socp.kkt import interface, ldl
+from socp.jit import Floats, Ints, by_reference, kernel, span, sqrt
+from socp.kkt import ldl
 from socp.kkt.symbolic import analyse
 
 
@@ -38,6 +36,73 @@ class Sparse(NamedTuple):
     edge_at: Ints  # in the blocks, of the kept entries, then of every u, then of every v
     regularisation: Floats  # δ
     vector: Floats
+
+    @kernel
+    def load(self, data: Data) -> None:
+        indptr = data.matrix.indptr
+        for k in range(self.folded.size):
+            row = int(self.folded[k])
+            self.folded_value[k] = (
+                data.matrix.values[indptr[row]] if indptr[row] < indptr[row + 1] else 0
+            )
+
+    @kernel
+    def factor(self, data: Data, scaling: Scaling) -> None:
+        blocks, pivots, place, edge_at = (
+            self.factors.blocks,
+            self.factors.pivots,
+            self.place,
+            self.edge_at,
+        )
+        n, starts, diagonal, axis = data.c.size, data.cones.starts, scaling.diagonal, scaling.axis
+        delta, balance = self.regularisation[0], scaling.balance[0]
+        fill(blocks, 0.0)
+        for k in range(self.kept_entries.size):
+            blocks[edge_at[k]] = data.matrix.values[self.kept_entries[k]]
+        for j in range(n):
+            pivots[place[j]] = delta / balance
+        for k in range(self.folded.size):
+            value = self.folded_value[k]
+            pivots[self.folded_place[k]] += value * value / diagonal[self.folded[k]]
+        for k in range(self.kept.size):
+            pivots[place[n + k]] = (
+                -delta * balance if k < data.cones.equalities else -diagonal[self.kept[k]]
+            )
+
+        u_at = self.kept_entries.size - starts[0]
+        v_at = u_at + starts[-1] - starts[0]
+        for k in range(starts.size - 1):
+            head, node = starts[k], n + self.kept.size + 2 * k
+            pivots[place[node]], pivots[place[node + 1]] = 1.0, -1.0
+            u = sqrt(0.5 * diagonal[head] * (axis[head] * axis[head] - 1))
+            v = u / axis[head]
+            blocks[edge_at[u_at + head]], blocks[edge_at[v_at + head]] = u, v
+            for i in range(head + 1, starts[k + 1]):
+                blocks[edge_at[u_at + i]], blocks[edge_at[v_at + i]] = u * axis[i], -v * axis[i]
+        ldl.factorise(self.factors)
+
+    @kernel
+    def solve(self, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
+        v, place, kept, folded, n = self.vector, self.place, self.kept, self.folded, data.c.size
+        for j in range(n):
+            v[place[j]] = rhs.x[j]
+        for k in range(kept.size):
+            v[place[n + k]] = rhs.z[kept[k]]
+        for node in span(n + kept.size, v.size):
+            v[place[node]] = 0.0
+        for k in range(folded.size):
+            row = folded[k]
+            v[self.folded_place[k]] += self.folded_value[k] * rhs.z[row] / scaling.diagonal[row]
+
+        ldl.substitute(self.factors, v)
+
+        for j in range(n):
+            out.x[j] = v[place[j]]
+        for k in range(kept.size):
+            out.z[kept[k]] = v[place[n + k]]
+        for k in range(folded.size):
+            row, product = folded[k], self.folded_value[k] * v[self.folded_place[k]]
+            out.z[row] = (product - rhs.z[row]) / scaling.diagonal[row]
 
 
 def allocate(data: Data, require_bytes: Callable[[float], None]) -> tuple[Sparse, float]:
@@ -75,68 +140,3 @@ def allocate(data: Data, require_bytes: Callable[[float], None]) -> tuple[Sparse
         np.zeros(size),
     )
     return solver, operations
-
-
-@interface.implements(interface.load, Sparse)
-def load(kkt: Sparse, data: Data) -> None:
-    indptr = data.matrix.indptr
-    for k in range(kkt.folded.size):
-        row = int(kkt.folded[k])
-        kkt.folded_value[k] = (
-            data.matrix.values[indptr[row]] if indptr[row] < indptr[row + 1] else 0
-        )
-
-
-@interface.implements(interface.factor, Sparse)
-def factor(kkt: Sparse, data: Data, scaling: Scaling) -> None:
-    blocks, pivots, place, edge_at = kkt.factors.blocks, kkt.factors.pivots, kkt.place, kkt.edge_at
-    n, starts, diagonal, axis = data.c.size, data.cones.starts, scaling.diagonal, scaling.axis
-    delta, balance = kkt.regularisation[0], scaling.balance[0]
-    fill(blocks, 0.0)
-    for k in range(kkt.kept_entries.size):
-        blocks[edge_at[k]] = data.matrix.values[kkt.kept_entries[k]]
-    for j in range(n):
-        pivots[place[j]] = delta / balance
-    for k in range(kkt.folded.size):
-        value = kkt.folded_value[k]
-        pivots[kkt.folded_place[k]] += value * value / diagonal[kkt.folded[k]]
-    for k in range(kkt.kept.size):
-        pivots[place[n + k]] = (
-            -delta * balance if k < data.cones.equalities else -diagonal[kkt.kept[k]]
-        )
-
-    u_at = kkt.kept_entries.size - starts[0]
-    v_at = u_at + starts[-1] - starts[0]
-    for k in range(starts.size - 1):
-        head, node = starts[k], n + kkt.kept.size + 2 * k
-        pivots[place[node]], pivots[place[node + 1]] = 1.0, -1.0
-        u = sqrt(0.5 * diagonal[head] * (axis[head] * axis[head] - 1))
-        v = u / axis[head]
-        blocks[edge_at[u_at + head]], blocks[edge_at[v_at + head]] = u, v
-        for i in range(head + 1, starts[k + 1]):
-            blocks[edge_at[u_at + i]], blocks[edge_at[v_at + i]] = u * axis[i], -v * axis[i]
-    ldl.factorise(kkt.factors)
-
-
-@interface.implements(interface.solve, Sparse)
-def solve(kkt: Sparse, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
-    v, place, kept, folded, n = kkt.vector, kkt.place, kkt.kept, kkt.folded, data.c.size
-    for j in range(n):
-        v[place[j]] = rhs.x[j]
-    for k in range(kept.size):
-        v[place[n + k]] = rhs.z[kept[k]]
-    for node in span(n + kept.size, v.size):
-        v[place[node]] = 0.0
-    for k in range(folded.size):
-        row = folded[k]
-        v[kkt.folded_place[k]] += kkt.folded_value[k] * rhs.z[row] / scaling.diagonal[row]
-
-    ldl.substitute(kkt.factors, v)
-
-    for j in range(n):
-        out.x[j] = v[place[j]]
-    for k in range(kept.size):
-        out.z[kept[k]] = v[place[n + k]]
-    for k in range(folded.size):
-        row, product = folded[k], kkt.folded_value[k] * v[kkt.folded_place[k]]
-        out.z[row] = (product - rhs.z[row]) / scaling.diagonal[row]

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from socp.engine.reference import by_reference
-from socp.jit import Ints, entry, kernel, span
-from socp.kkt.ordering import NONE, order_nodes
+from socp.jit import Ints, by_reference, kernel, span
+from socp.kkt.ordering import NONE, order_nodes, sparse_entry
 
 WIDEST = 96  # columns in a supernode
 PADDING = 0.1  # the share of a supernode that may be zeros
@@ -73,14 +72,14 @@ def _group(keys: Ints, size: int) -> tuple[Ints, Ints]:
     return indptr, members
 
 
-@entry
+@sparse_entry
 def _distribute(keys: Ints, cursor: Ints, members: Ints) -> None:
     for at in range(keys.size):
         members[cursor[keys[at]]] = at
         cursor[keys[at]] += 1
 
 
-@entry
+@sparse_entry
 def _find_supernodes(
     indptr: Ints,
     neighbours: Ints,
@@ -155,7 +154,7 @@ def postorder(order: Ints, place: Ints, parent: Ints, scratch: Ints) -> None:
         order[place[j]], parent[j] = j, subtree[j]
 
 
-@entry
+@sparse_entry
 def _list_rows(
     pattern: Pattern,
     indptr: Ints,

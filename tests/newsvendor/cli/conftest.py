@@ -31,8 +31,6 @@ def newsvendor(tmp_path, monkeypatch, capsys):
             code = main(shlex.split(line))
         except SystemExit as stop:
             code = stop.code
-        out, err = capsys.readouterr()
-        said = (line for line in err.splitlines(keepends=True) if ": compiling" not in line)
-        return Run(code, out, "".join(said))
+        return Run(code, *capsys.readouterr())
 
     return run

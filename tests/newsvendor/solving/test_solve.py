@@ -18,7 +18,7 @@ def test_random_problems_agree_with_27_as_printed():
     for seed in range(400):
         problem = random_problem(seed)
         status, best, _ = reference.literal_optimum(problem)
-        if status == "PrimalInfeasible":
+        if status.endswith("PrimalInfeasible"):
             with pytest.raises(nv.InfeasibleError):
                 nv.solve(problem)
             continue

@@ -9,16 +9,15 @@ from socp.attempt import Prepared
 from socp.engine.cones import update_scaling
 from socp.engine.workspace import Pair
 from socp.jit import entry
-from socp.kkt import interface
 from socp.kkt.choice import choose
 from tests.support import cone_programs as programs
 
 
 @entry
 def factor_and_solve(solver, data, scaling, rhs, out):
-    interface.load(solver, data)
-    interface.factor(solver, data, scaling)
-    interface.solve(solver, data, scaling, rhs, out)
+    solver.load(data)
+    solver.factor(data, scaling)
+    solver.solve(data, scaling, rhs, out)
 
 
 def squared_scaling(s, z):

@@ -1,0 +1,3 @@
+import newsvendor as nv
+
+nv.precompile()

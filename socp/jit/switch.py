@@ -1,0 +1,182 @@
+"""When to stop interpreting: once the work done and foreseen costs as much as machine code would.
+
+Work is counted in seconds of interpreting, by group, so that a process which needs one KKT solver
+compiled does not wait for another that it hardly uses.
+"""
+
+import functools
+import os
+import sys
+import threading
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from socp.jit import cache, language
+
+LOAD_SECONDS = 0.5  # to import Numba and read the cache
+COMPILE_SECONDS = 5.0  # to build a group
+SECONDS_PER_OPERATION = 4e-7
+COMMON = "common"  # the group of the small entries, which is compiled when any other is
+TESTED_NUMBA = "0.62 to 0.68"
+
+
+class Account:
+    """What the process has done and decided."""
+
+    def __init__(self) -> None:
+        self.spent: dict[str, float] = defaultdict(float)
+        self.compiled: set[str] = set()  # groups
+        self.announced: set[str] = set()
+        self.loads = self.always = False  # whether to use cached code; whether to compile all
+        self.never = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+
+
+class _Uncounted(threading.local):
+    seconds = 0.0
+
+
+account, _uncounted = Account(), _Uncounted()
+entries: list["Entry"] = []
+
+
+def foresee(operations: float, group: str = COMMON) -> None:
+    """Say that about this many operations are coming, in the entries of a group."""
+    seconds = SECONDS_PER_OPERATION * operations
+    account.loads |= sum(list(account.spent.values())) + seconds >= LOAD_SECONDS
+    if account.spent[group] + seconds >= COMPILE_SECONDS:
+        account.compiled |= {group, COMMON}
+
+
+def stay_compiled() -> None:
+    """From now on, load or compile each entry at its first call."""
+    account.always = True
+
+
+def cache_report() -> str:
+    """Where the machine code made so far is kept. Raises OSError if it could not be stored."""
+    if account.never:
+        return "NUMBA_DISABLE_JIT is set, so nothing is compiled."
+    made = (entry.function for entry in entries if entry.checked or entry.trusting)
+    if not all(cache.holds(function.__module__, function.__name__) for function in made):
+        raise OSError(
+            "the machine code could not be stored: set NUMBA_CACHE_DIR to a writable folder"
+        )
+    return f"The machine code is in {cache.root()}."
+
+
+def clock() -> float:
+    """Seconds for time limits, which stand still while this thread interprets or compiles.
+
+    So what a limited solve finds does not depend on what the cache holds.
+    """
+    return perf_counter() - (0.0 if account.never else _uncounted.seconds)
+
+
+class Entry:
+    """A function that is interpreted until machine code pays."""
+
+    def __init__(self, function: Callable[..., Any], group: str, nogil: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.function, self.group, self.nogil = function, group, nogil
+        self.checked: Callable[..., Any] | None = None  # machine code that looks at the types
+        self.trusting: dict[str, Callable[..., Any]] = {}  # by group: code that does not
+        self._missed: set[str] = set()
+        entries.append(self)
+        language.kernel(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self.checked is not None:
+            return self.checked(*arguments)
+        foresee(_numbers_in(arguments), self.group)
+        return self.run_in(self.group, *arguments, trusted=False)
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
+    def run_in(self, group: str, *arguments: Any, trusted: bool = True) -> Any:
+        """A call counted towards `group`, all of whose calls must have arguments of one type.
+
+        That is taken on trust, because Numba's look at the types takes as long as a tiny solve.
+        """
+        code = self.trusting.get(group) if trusted else None
+        if code is not None:
+            return code(*arguments)
+        with _off_the_clock():
+            code = self._machine_code(group, arguments)
+            if code is None:
+                return self._interpret(group, arguments)
+        if trusted:
+            self.trusting[group] = code.for_exactly(arguments)
+        else:
+            self.checked = code
+        return code(*arguments)
+
+    def _interpret(self, group: str, arguments: tuple[Any, ...]) -> Any:
+        start = perf_counter()
+        with np.errstate(all="ignore"):
+            result = self.function(*arguments)
+        if sys.gettrace() is None or "coverage" in sys.modules:  # a debugger's pauses are no work
+            account.spent[group] += perf_counter() - start
+            foresee(0, group)
+        return result
+
+    def _machine_code(self, group: str, arguments: tuple[Any, ...]) -> Any:
+        must = account.always or group in account.compiled
+        if account.never or not (must or (account.loads and group not in self._missed)):
+            return None
+        if not must:
+            self._missed.add(group)
+            if not cache.holds(self.function.__module__, self.function.__name__):
+                return None
+        try:
+            from socp.jit import _numba
+
+            announce = functools.partial(_announce, group) if must else None
+            return _numba.dispatcher_for(self, arguments, announce)
+        except Exception as error:
+            message = (
+                f"socp cannot make machine code ({type(error).__name__}: {error!s:.300}). "
+                f"It is tested with Numba {TESTED_NUMBA}, so install one of those"
+            )
+            if account.always:
+                raise ImportError(message) from error
+            account.never = True
+            warnings.warn(f"{message}. Until then it is far slower.", RuntimeWarning, 3)
+            return None
+
+
+def entry(function: Callable[..., Any], group: str = COMMON) -> Entry:
+    """Make `function` a way in from Python. As machine code it releases the GIL."""
+    return Entry(function, group, nogil=True)
+
+
+def brief_entry(function: Callable[..., Any]) -> Entry:
+    """An entry that keeps the GIL, because winning it back would take longer than the call."""
+    return Entry(function, COMMON, nogil=False)
+
+
+@contextmanager
+def _off_the_clock() -> Iterator[None]:
+    start, before = perf_counter(), _uncounted.seconds
+    try:
+        yield
+    finally:
+        _uncounted.seconds = before + perf_counter() - start
+
+
+def _numbers_in(value: Any) -> int:
+    return sum(map(_numbers_in, value)) if isinstance(value, tuple) else getattr(value, "size", 0)
+
+
+def _announce(group: str) -> None:
+    news = not account.announced or group not in {*account.announced, COMMON}
+    account.announced.add(group)
+    if news and sys.stderr is not None and sys.stderr.isatty():
+        what = "the solver" if group == COMMON else f"the {group} solver"
+        print(f"socp: compiling {what}, which takes some seconds, once", file=sys.stderr)
