@@ -280,7 +280,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--limit", type=float, default=LIMIT, help="seconds per solve (default %(default)s)")
     add("--output", type=Path, default=Path("build"), help="where results go (default build)")
     options = parser.parse_args(arguments)
-    return run_command("corpus", lambda: run(options))
+    return run_command("corpus", lambda: run(options), (ValueError,))
 
 
 if __name__ == "__main__":

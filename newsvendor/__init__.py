@@ -20,12 +20,12 @@ from newsvendor.model.covariance import FactorCovariance
 from newsvendor.model.problem import Demand, Problem
 from newsvendor.model.suppliers import Suppliers
 from newsvendor.model.terms import Commitment, LinearLimit, MaxShare, MaxSuppliers
-from newsvendor.pictures.allocation import plot_allocation
-from newsvendor.pictures.profits import plot_simulation
-from newsvendor.pictures.tradeoffs import plot_frontier, plot_sweep
 from newsvendor.plan import Plan
 from newsvendor.precompiling import precompile
-from newsvendor.report.page import write_report
+from newsvendor.presentation.page import write_report
+from newsvendor.presentation.pictures.allocation import plot_allocation
+from newsvendor.presentation.pictures.profits import plot_simulation
+from newsvendor.presentation.pictures.tradeoffs import plot_frontier, plot_sweep
 from newsvendor.solving.many import solve_many
 from newsvendor.solving.solve import cone_program, evaluate, solve
 from newsvendor.teaching.blocks import plot_blocks

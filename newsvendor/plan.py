@@ -7,6 +7,7 @@ import numpy as np
 
 from newsvendor.conic.form import CVAR_LIMIT
 from newsvendor.conic.orders import LOSS_MEAN, LOSS_STD, SIZE
+from newsvendor.model import Floats
 from newsvendor.model.checks import supplier_label
 from newsvendor.model.constraints import ZERO_VAR, Budget, ServiceLevel
 from newsvendor.model.loss import Loss
@@ -15,7 +16,6 @@ from newsvendor.model.terms import LinearTerm, MaxShare, MaxSuppliers, Sums
 from newsvendor.solving.direct import Solution
 from newsvendor.solving.packed import unpack
 from socp import Iteration
-from socp.jit import Floats
 
 TIGHT = 1e-7  # a constraint within this share of its loss's size counts as binding
 OPTIMAL_GAP = 1e-6
@@ -223,19 +223,19 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as plain lists and numbers: what `newsvendor plan --json` prints."""
-        from newsvendor.report.record import plan_record
+        from newsvendor.presentation.record import plan_record
 
         return plan_record(self)
 
     def __str__(self) -> str:
-        from newsvendor.report.text import plan_text
+        from newsvendor.presentation.text import plan_text
 
         return plan_text(self)
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        from newsvendor.report.html import plan_html
+        from newsvendor.presentation.html import plan_html
 
         return plan_html(self)
 

@@ -6,12 +6,13 @@ from socp.cbf.writer import write_cbf
 from socp.inputs import CSR
 from socp.precompiling import precompile
 from socp.program import Program
-from socp.result import Iteration, Result, Status, Step
+from socp.result import InputError, Iteration, Result, Status, Step
 from socp.solver import Solver, solve
 
 __all__ = [
     "CSR",
     "BatchResult",
+    "InputError",
     "Iteration",
     "Program",
     "Result",

@@ -15,7 +15,7 @@ from socp.inputs import CSR
 from socp.jit import Floats, Ints, entry, foresee
 from socp.kkt.choice import USUAL_ITERATIONS
 from socp.kkt.interface import KKT
-from socp.result import Status
+from socp.result import InputError, Status
 from socp.settings import DEFAULTS
 from socp.solver import solve
 
@@ -95,8 +95,8 @@ def solve_batch(
         own = None if start is None else inputs.parts_of(starts[k], prepared.problem)
         try:
             one = solve(*problem(k), start=own, **settings)
-        except ValueError as error:
-            raise ValueError(f"problem {k}: {error}") from None
+        except InputError as error:
+            raise InputError(f"problem {k}: {error}") from None
         for field, stacked in vars(result).items():
             stacked[k] = getattr(one, field)
     return result
@@ -105,7 +105,7 @@ def solve_batch(
 def _stack(name: str, value: Any, count: int | None) -> Floats:
     array = inputs.numbers(name, value)
     if array.ndim != 2 or len(array) != (count or len(array) or 1):
-        raise ValueError(f"{name} must have one row for each problem, but has shape {array.shape}")
+        raise InputError(f"{name} must have one row for each problem, but has shape {array.shape}")
     return array
 
 

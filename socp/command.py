@@ -1,28 +1,36 @@
-"""How a command of either package ends: one message and an exit code, never a traceback."""
+"""How a command of either package ends: one message and an exit code."""
 
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from glob import escape, glob
 
+from socp.result import InputError
+
 __all__ = ["run_command"]
 
+Errors = tuple[type[Exception], ...]
 
-def run_command(name: str, job: Callable[[], int | None], *expected: type[Exception]) -> int:
-    """Return the job's exit code; 1 for an `expected` error, 2 for bad input, 130 for Ctrl-C."""
+
+def run_command(
+    name: str, job: Callable[[], int | None], bad_input: Errors = (), no_answer: Errors = ()
+) -> int:
+    """Return the job's exit code, or 1 for `no_answer`, 2 for bad input, 70 for a fault of ours."""
 
     def say(message: object) -> None:
         print(f"{name}: {message}", file=sys.stderr, flush=True)
 
     for folder in _leftovers():
         say(f"warning: delete {folder}, an old compile cache that can hide the package")
+    bad_input += InputError, ImportError
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         code = job()
         sys.stdout.flush()
         return code or 0
-    except expected as error:
+    except no_answer as error:
         say(error)
         return 1
     except BrokenPipeError:  # the reader, such as `head`, has what it wanted
@@ -30,11 +38,17 @@ def run_command(name: str, job: Callable[[], int | None], *expected: type[Except
         return 0
     except OSError as error:
         say(f"{error.filename}: {error.strerror}" if error.filename else error)
-    except (ValueError, MemoryError, ImportError) as error:
+    except bad_input as error:
         say(error)
+    except MemoryError as error:
+        say(str(error) or "out of memory: try a smaller file or problem, or close other programs")
     except KeyboardInterrupt:
         say("interrupted")
         return 130
+    except Exception:
+        traceback.print_exc()
+        say("internal error: this is a fault of the program, not of the input. Please report it")
+        return 70
     return 2
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from socp.engine.cones import Cones
 from socp.engine.workspace import Given
 from socp.jit import Floats, Ints, brief_entry
+from socp.result import InputError
 
 MOST_ENTRIES = 2**31 - 1
 
@@ -40,11 +41,11 @@ class Checked(NamedTuple):
 def check(c: Any, G: Any, h: Any, cones: Any, A: Any, b: Any) -> Checked:
     c, h, b = vector("c", c), vector("h", h), vector("b", b)
     if c.size == 0:
-        raise ValueError("c is empty: the problem needs at least one variable")
+        raise InputError("c is empty: the problem needs at least one variable")
     A, G = matrix("A", A, "b", b.size, c.size), matrix("G", G, "h", h.size, c.size)
     layout = cones if isinstance(cones, Cones) else cone_layout(cones, b.size, h.size)
     if max(A.data.size + G.data.size, b.size + h.size + c.size) > MOST_ENTRIES:
-        raise ValueError(f"the problem has more than {MOST_ENTRIES:,} entries, rows or columns")
+        raise InputError(f"the problem has more than {MOST_ENTRIES:,} entries, rows or columns")
     indptr = np.concatenate(
         (A.indptr, G.indptr[1:] + A.data.size), dtype=np.uint32, casting="unsafe"
     )
@@ -63,7 +64,7 @@ def updated(old: Checked, c: Any, G: Any, h: Any, A: Any, b: Any) -> Checked:
     def part(name: str, value: Any, current: Floats) -> Floats:
         new = current if value is None else vector(name, value)
         if new.size != current.size:
-            raise ValueError(f"{name} has {new.size} entries, but the problem has {current.size}")
+            raise InputError(f"{name} has {new.size} entries, but the problem has {current.size}")
         return new
 
     c, b, h = part("c", c, given.c), part("b", b, given.h[:p]), part("h", h, given.h[p:])
@@ -93,7 +94,7 @@ def start_point(start: Any, problem: Checked, *stack: int) -> Floats:
     try:
         x, s, y, z = start
     except (TypeError, ValueError):
-        raise ValueError("start must be the four arrays (x, s, y, z)") from None
+        raise InputError("start must be the four arrays (x, s, y, z)") from None
     point = np.zeros((*stack, problem.given.c.size + 2 * problem.given.h.size + 2))
     names = "start's x", "start's s", "start's y", "start's z"
     for name, value, place in zip(names, (x, s, y, z), parts_of(point, problem), strict=True):
@@ -101,7 +102,7 @@ def start_point(start: Any, problem: Checked, *stack: int) -> Floats:
         if part.shape == place.shape:
             place[...] = part
         elif part.size or place.size:
-            raise ValueError(f"{name} has shape {part.shape}, but must be {place.shape}")
+            raise InputError(f"{name} has shape {part.shape}, but must be {place.shape}")
     return point
 
 
@@ -119,17 +120,17 @@ def check_entries(problem: Checked) -> None:
     if kind == 0:
         return
     if kind == 1:
-        raise ValueError(f"c[{at}] is {given.c[at]}: it must be finite")
+        raise InputError(f"c[{at}] is {given.c[at]}: it must be finite")
     side, block = "bA" if row < cones.equalities else "hG"
     place = row if row < cones.equalities else row - cones.equalities
     if kind == 2:
         allowed = "; only a linear row of h may be +inf" if side == "h" else ""
-        raise ValueError(f"{side}[{place}] is {given.h[row]}: it must be finite{allowed}")
+        raise InputError(f"{side}[{place}] is {given.h[row]}: it must be finite{allowed}")
     if kind == 3:
-        raise ValueError(
+        raise InputError(
             f"{block}[{place}, {indices[at]}] is {given.values[at]}: it must be finite"
         )
-    raise ValueError(f"row {place} of {block} has indices that are out of range or out of order")
+    raise InputError(f"row {place} of {block} has indices that are out of range or out of order")
 
 
 def numbers(name: str, value: Any) -> Floats:
@@ -141,13 +142,13 @@ def numbers(name: str, value: Any) -> Floats:
             raise TypeError(f"its type is {array.dtype}")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+        raise InputError(f"{name} must be an array of real numbers: {error}") from None
 
 
 def vector(name: str, value: Any) -> Floats:
     array = numbers(name, () if value is None else value)
     if array.ndim > 1 and array.size not in (0, max(array.shape)):
-        raise ValueError(f"{name} must be a vector, but has shape {array.shape}")
+        raise InputError(f"{name} must be a vector, but has shape {array.shape}")
     return array.ravel()
 
 
@@ -155,14 +156,14 @@ def matrix(name: str, value: Any, side: str, rows: int, columns: int) -> CSR:
     sparse = sys.modules.get("scipy.sparse")  # if it was never imported, `value` is not from it
     if value is None:
         if rows:
-            raise ValueError(f"{side} has {rows} entries, but {name} is missing")
+            raise InputError(f"{side} has {rows} entries, but {name} is missing")
         value = np.zeros((0, columns))
     if isinstance(value, CSR):
         entries = len(value.data)
         if len(value.indptr) != value.shape[0] + 1 or not (
             value.indptr[0] == 0 and value.indptr[-1] == entries == len(value.indices)
         ):
-            raise ValueError(f"{name} has data, indices and indptr that do not fit its shape")
+            raise InputError(f"{name} has data, indices and indptr that do not fit its shape")
         result = CSR(
             numbers(name, value.data), value.indices, np.asarray(value.indptr), value.shape
         )
@@ -178,12 +179,12 @@ def matrix(name: str, value: Any, side: str, rows: int, columns: int) -> CSR:
         dense = numbers(name, value)
         dense = dense.reshape(0, columns) if dense.size == rows == 0 else np.atleast_2d(dense)
         if dense.ndim != 2:
-            raise ValueError(f"{name} must be a matrix, but has shape {dense.shape}")
+            raise InputError(f"{name} must be a matrix, but has shape {dense.shape}")
         row, column = np.nonzero(dense)
         indptr = np.searchsorted(row, np.arange(len(dense) + 1))
         result = CSR(dense[row, column], column, indptr, (len(dense), dense.shape[1]))
     if tuple(result.shape) != (rows, columns):
-        raise ValueError(
+        raise InputError(
             f"{name} has shape {tuple(result.shape)}, but {side} has {rows} entries "
             f"and c has {columns}, so it must be {(rows, columns)}"
         )
@@ -199,19 +200,19 @@ def cone_layout(cones: Mapping[str, Any] | None, equalities: int, rows: int) -> 
     if cones is None:
         cones = {"l": rows}
     if not isinstance(cones, Mapping):
-        raise ValueError(f'cones must be a mapping like {{"l": 3, "q": [4, 3]}}, not {cones!r}')
+        raise InputError(f'cones must be a mapping like {{"l": 3, "q": [4, 3]}}, not {cones!r}')
     for key in cones:
         if key not in ("l", "q") and np.any(cones[key]):
-            raise ValueError(f'cones has the unknown key {key!r}: only "l" and "q" are supported')
+            raise InputError(f'cones has the unknown key {key!r}: only "l" and "q" are supported')
     try:
         linear, sizes = operator.index(cones.get("l", 0)), cones.get("q")
         sizes = [] if sizes is None else [operator.index(size) for size in sizes]
     except TypeError:
-        raise ValueError('cones["l"] must be an integer and cones["q"] a list of them') from None
+        raise InputError('cones["l"] must be an integer and cones["q"] a list of them') from None
     if linear < 0 or min(sizes, default=1) < 1:
-        raise ValueError('cones["l"] must be at least 0, and each size in cones["q"] at least 1')
+        raise InputError('cones["l"] must be at least 0, and each size in cones["q"] at least 1')
     if linear + sum(sizes) != rows:
-        raise ValueError(
+        raise InputError(
             f"the cone sizes add up to {linear + sum(sizes)}, but h has {rows} entries"
         )
     return Cones(equalities, np.array([equalities + linear, *sizes], np.int64).cumsum())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any, Literal
 
-from socp.result import Result
+from socp.result import InputError, Result
 from socp.solver import solve
 
 
@@ -32,9 +32,9 @@ class Program:
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):
-            raise ValueError(f'sense must be "min" or "max", not {self.sense!r}')
+            raise InputError(f'sense must be "min" or "max", not {self.sense!r}')
         if not isfinite(self.constant):
-            raise ValueError(f"constant is {self.constant}: it must be finite")
+            raise InputError(f"constant is {self.constant}: it must be finite")
 
     @property
     def arguments(self) -> tuple[Any, Any, Any, Any, Any, Any]:

@@ -7,6 +7,10 @@ from typing import NamedTuple
 from socp.jit import Floats
 
 
+class InputError(ValueError):
+    """What the caller gave cannot be used. Any other ValueError is a fault of ours."""
+
+
 class Status(StrEnum):
     OPTIMAL = "optimal"
     OPTIMAL_INACCURATE = "optimal_inaccurate"

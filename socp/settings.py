@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from socp.kkt.choice import SOLVERS
-from socp.result import Iteration
+from socp.result import InputError, Iteration
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Settings:
                 raise TypeError(f"unknown setting {name!r}: the settings are {known}")
             allowed, description = _RULES[name]
             if not allowed(value):
-                raise ValueError(f"{name} must be {description}, not {value!r}")
+                raise InputError(f"{name} must be {description}, not {value!r}")
         return replace(self, **changes) if changes else self
 
 

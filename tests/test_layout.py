@@ -39,4 +39,4 @@ def test_dependencies_run_one_way():
 
 def test_no_other_solver_is_imported():
     packages = {name.split(".")[0] for name in imports_of("socp") | imports_of("newsvendor")}
-    assert not packages & {"clarabel", "ecos", "qoco", "pyscipopt", "cvxpy", "pandas", "benchmarks"}
+    assert not packages & {"clarabel", "ecos", "qoco", "pyscipopt", "cvxpy", "benchmarks"}

@@ -14,6 +14,7 @@ from newsvendor.analysis.joint import joint_of
 from newsvendor.conic.form import CVAR_LIMIT, LOSS, PENALTY, UNIT, Form, form_of
 from newsvendor.conic.orders import LOSS_MEAN, LOSS_STD, SIZE
 from newsvendor.errors import InfeasibleError, UnboundedError
+from newsvendor.model import Floats
 from newsvendor.model.constraints import Budget
 from newsvendor.model.loss import Loss
 from newsvendor.model.problem import Problem, Risk
@@ -22,7 +23,6 @@ from newsvendor.model.terms import Commitment, LinearLimit, LinearTerm, MaxShare
 from newsvendor.plan import Plan
 from newsvendor.solving.direct import Solution
 from newsvendor.solving.working_set import solve_form
-from socp.jit import Floats
 
 MOST_SUPPLIERS = 200
 MOST_GRADIENTS = 200  # more binding constraints than this are only counted

@@ -6,11 +6,11 @@ from typing import Any
 from newsvendor.analysis import normal, scenario_program
 from newsvendor.analysis.scenarios import Scenarios, realised_profit, require_fit
 from newsvendor.errors import InfeasibleError, UnboundedError
+from newsvendor.model import Floats, InputError
 from newsvendor.model.checks import require_type
 from newsvendor.model.problem import Problem
 from newsvendor.plan import Plan
 from newsvendor.solving.solve import evaluate, form_with_found_limits
-from socp.jit import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +35,7 @@ class InformedPlan:
         return self.expected_profit - expected_profit(other, self.distribution)
 
     def __str__(self) -> str:
-        from newsvendor.report.findings import informed_text
+        from newsvendor.presentation.findings import informed_text
 
         return informed_text(self)
 
@@ -59,7 +59,7 @@ def solve_informed(
     require_type("problem", problem, Problem)
     _require_distribution(distribution, problem)
     if problem._is_discrete:
-        raise ValueError(
+        raise InputError(
             "solve_informed does not handle minimum orders, fixed costs or a limit on the number "
             "of suppliers"
         )
@@ -104,7 +104,7 @@ def _require_distribution(distribution: Any, problem: Problem) -> None:
     if not isinstance(distribution, str):
         require_fit(distribution, problem)
     elif distribution != "normal":
-        raise ValueError(
+        raise InputError(
             f'distribution must be "normal" or Scenarios, not {distribution!r}: '
             "draw_scenarios samples the other named distributions"
         )

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from newsvendor.model import Floats
 from newsvendor.model.problem import Problem
-from socp.jit import Floats
 
 
 class Joint(NamedTuple):

@@ -10,13 +10,13 @@ from newsvendor.analysis import corners
 from newsvendor.conic.form import Form, form_of
 from newsvendor.conic.prices import Prices
 from newsvendor.errors import NoPlanError
+from newsvendor.model import Floats, InputError
 from newsvendor.model.checks import require_type
 from newsvendor.model.constraints import ZERO_VAR, Budget, ServiceLevel
 from newsvendor.model.problem import Constraint, Risk
 from newsvendor.model.suppliers import LOWER, UPPER
 from newsvendor.model.terms import Commitment, LinearTerm, MaxShare
 from newsvendor.plan import Plan, RiskOutcome, TermOutcome
-from socp.jit import Floats
 
 AT_CORNER = "the plan sits at a corner, where each sensitivity takes solves of its own"
 
@@ -52,19 +52,19 @@ class Sensitivities:
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain lists and numbers, with None for NaN."""
-        from newsvendor.report.record import sensitivities_record
+        from newsvendor.presentation.record import sensitivities_record
 
         return sensitivities_record(self)
 
     def __str__(self) -> str:
-        from newsvendor.report.findings import sensitivities_text
+        from newsvendor.presentation.findings import sensitivities_text
 
         return sensitivities_text(self)
 
     __repr__ = __str__
 
 
-class UndefinedError(ValueError):
+class UndefinedError(InputError):
     """The plan has no sensitivities."""
 
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 from newsvendor.conic.form import PENALTY, RISK, SALVAGE, Form
 from newsvendor.conic.orders import LOSS_MEAN, LOSS_STD, SIZE
 from newsvendor.errors import SolverError, UnboundedError
+from newsvendor.model import Floats
 from newsvendor.model.loss import Loss
 from newsvendor.solving.direct import Settings
 from newsvendor.solving.working_set import solve_form
-from socp.jit import Floats
 
 OUTWARDS = (1.0, 2.0, 4.0, 8.0)  # beyond z = 8 the normal tail is below rounding
 AIM, ACCURACY = 1e-14, 1e-8  # of the gap between the two objectives, per unit of penalty and size

@@ -9,10 +9,9 @@ import numpy as np
 from newsvendor.analysis.arguments import scenario_count
 from newsvendor.analysis.joint import joint_of
 from newsvendor.analysis.scenarios import Scenarios
-from newsvendor.model import checks
+from newsvendor.model import Floats, InputError, checks
 from newsvendor.model.checks import require_type
 from newsvendor.model.problem import Problem
-from socp.jit import Floats
 
 Draw = Callable[[np.random.Generator, int], Floats]  # gives rows of (yields, demand)
 
@@ -41,7 +40,7 @@ def draw_scenarios(
 def sampler(problem: Problem, distribution: str, *also_known: str) -> Draw:
     if not isinstance(distribution, str) or distribution not in SAMPLERS:
         known = ", ".join(f'"{name}"' for name in (*SAMPLERS, *also_known))
-        raise ValueError(f"distribution must be one of {known}, not {distribution!r}")
+        raise InputError(f"distribution must be one of {known}, not {distribution!r}")
     return SAMPLERS[distribution](problem)
 
 

@@ -17,9 +17,9 @@ import numpy as np
 import socp
 from newsvendor.analysis.scenarios import Scenarios
 from newsvendor.conic.form import CONSTANT, PENALTY, PRICE, SALVAGE, Form
+from newsvendor.model import Floats, InputError
 from newsvendor.model.suppliers import COST, LOWER, MEAN, UPPER
 from newsvendor.solving.direct import AIM, Settings, failure
-from socp.jit import Floats
 
 MOST_ENTRIES = 20_000_000
 NIL = 1e-7  # an order this close to a bound, and closer than the bound's price, is put on it
@@ -30,7 +30,7 @@ def best_orders(form: Form, scenarios: Scenarios, settings: Settings) -> Floats:
     limits = limits[np.isfinite(limits).all(axis=1)]
     entries = (1 + len(limits)) * len(scenarios) * (table.shape[1] + 4)
     if entries > MOST_ENTRIES:
-        raise ValueError(
+        raise InputError(
             f"the linear program would have {entries:,} entries, and the limit is "
             f"{MOST_ENTRIES:,}: use fewer scenarios"
         )

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.model import checks
+from newsvendor.model import Floats, InputError, checks
 from newsvendor.model.checks import require_type
-from newsvendor.model.problem import Problem
+from newsvendor.model.problem import Problem, profit_of
 from newsvendor.plan import Plan
-from socp.jit import Floats
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -28,19 +27,19 @@ class Scenarios:
     def __init__(self, demand: Any, yields: Any, probabilities: Any = None) -> None:
         yields = np.array(checks.array("yields", yields))
         if yields.ndim != 2 or yields.size == 0:
-            raise ValueError(
+            raise InputError(
                 f"yields has shape {yields.shape}, but needs a row per scenario "
                 "and a column per supplier"
             )
         if not np.isfinite(yields).all():
             k, i = np.argwhere(~np.isfinite(yields))[0]
             label = checks.supplier_label(None, i)
-            raise ValueError(f"yields of {label} is {yields[k, i]} in scenario {k + 1}")
+            raise InputError(f"yields of {label} is {yields[k, i]} in scenario {k + 1}")
         count = len(yields)
         given = 1 / count if probabilities is None else probabilities
         probabilities = _per_scenario("probabilities", given, count)
         if probabilities.min() < 0 or abs(probabilities.sum() - 1) > 1e-6:
-            raise ValueError(
+            raise InputError(
                 f"probabilities must be at least 0 and sum to 1, but the least is "
                 f"{probabilities.min():g} and the sum is {probabilities.sum():g}"
             )
@@ -70,31 +69,19 @@ def realised_profit(plan: Plan, scenarios: Scenarios) -> Floats:
     return profit_of(plan.problem, plan.orders, scenarios.demand, scenarios.yields)
 
 
-def profit_of(problem: Problem, orders: Floats, demand: Floats, yields: Floats) -> Floats:
-    suppliers = problem.suppliers
-    supply = yields @ orders
-    return (
-        problem.price * np.minimum(demand, supply)
-        + problem.salvage * np.maximum(supply - demand, 0)
-        - problem.shortage_cost * np.maximum(demand - supply, 0)
-        - yields @ (suppliers.cost * orders)
-        - suppliers.fixed_cost @ (orders > 0)
-    )
-
-
 def require_fit(scenarios: Scenarios, problem: Problem) -> None:
     require_type("scenarios", scenarios, Scenarios)
     columns, count = scenarios.yields.shape[1], len(problem.suppliers)
     if columns != count:
-        raise ValueError(f"the scenarios have {columns} yields each, for {count} suppliers")
+        raise InputError(f"the scenarios have {columns} yields each, for {count} suppliers")
 
 
 def _per_scenario(field: str, values: Any, count: int) -> Floats:
     given = checks.array(field, values)
     if given.ndim > 0 and given.shape != (count,):
-        raise ValueError(f"{field} has shape {given.shape}, but there are {count} scenarios")
+        raise InputError(f"{field} has shape {given.shape}, but there are {count} scenarios")
     result = np.full(count, given)
     if not np.isfinite(result).all():
         k = int(np.argmin(np.isfinite(result)))
-        raise ValueError(f"{field} is {result[k]} in scenario {k + 1}")
+        raise InputError(f"{field} is {result[k]} in scenario {k + 1}")
     return result

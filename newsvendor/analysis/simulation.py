@@ -11,11 +11,10 @@ from newsvendor.analysis.arguments import scenario_count
 from newsvendor.analysis.sampling import Draw, caveats, sampler
 from newsvendor.analysis.scenarios import Scenarios, profit_of, require_fit
 from newsvendor.analysis.two_point import worst_case
-from newsvendor.model import checks
+from newsvendor.model import Floats, InputError, checks
 from newsvendor.model.checks import require_type
 from newsvendor.model.constraints import Budget
 from newsvendor.plan import Plan
-from socp.jit import Floats
 
 USUAL_COUNT, LEAST_COUNT = 100_000, 1_000
 USUAL_DRAWS = 20_000_000  # random numbers in a simulation whose count is not given
@@ -43,7 +42,7 @@ class Simulation:
         """The least profit with at least `share` of the outcomes at or below it. Takes arrays."""
         shares = checks.array("share", share)
         if not np.all((shares >= 0) & (shares <= 1)):
-            raise ValueError(f"share must lie between 0 and 1, not {share}")
+            raise InputError(f"share must lie between 0 and 1, not {share}")
         possible = np.flatnonzero(self.probabilities)
         ranked = possible[np.argsort(self.profits[possible])]
         below = np.cumsum(self.probabilities[ranked])
@@ -52,12 +51,12 @@ class Simulation:
 
     def to_dict(self) -> dict[str, Any]:
         """The summary as plain lists and numbers."""
-        from newsvendor.report.record import simulation_record
+        from newsvendor.presentation.record import simulation_record
 
         return simulation_record(self)
 
     def __str__(self) -> str:
-        from newsvendor.report.findings import simulation_text
+        from newsvendor.presentation.findings import simulation_text
 
         return simulation_text(self)
 
@@ -83,7 +82,7 @@ def simulate(
     if isinstance(distribution, Scenarios):
         require_fit(distribution, problem)
         if count is not None:
-            raise ValueError("count goes with a named distribution, not with given scenarios")
+            raise InputError("count goes with a named distribution, not with given scenarios")
         batches = iter([(distribution.demand, distribution.yields)])
         return _summarise(plan, "given", batches, distribution.probabilities, ())
 

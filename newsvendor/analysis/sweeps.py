@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+import socp
 from newsvendor.analysis.variants import variant
 from newsvendor.errors import InfeasibleError, NoPlanError, UnboundedError
-from newsvendor.model import checks
+from newsvendor.model import Floats, InputError, checks
 from newsvendor.model.checks import require_type
 from newsvendor.model.problem import Problem
 from newsvendor.plan import Plan
 from newsvendor.solving.solve import solve
-from socp.jit import Floats
 
 MOST_POINTS = 100_000
-STATUSES = {InfeasibleError: "infeasible", UnboundedError: "unbounded", ValueError: "invalid"}
+STATUSES = {InfeasibleError: "infeasible", UnboundedError: "unbounded", InputError: "invalid"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,12 +50,12 @@ class Sweep:
 
     def to_dict(self) -> dict[str, Any]:
         """The sweep as plain lists and numbers."""
-        from newsvendor.report.record import sweep_record
+        from newsvendor.presentation.record import sweep_record
 
         return sweep_record(self)
 
     def __str__(self) -> str:
-        from newsvendor.report.findings import sweep_text
+        from newsvendor.presentation.findings import sweep_text
 
         return sweep_text(self)
 
@@ -95,13 +95,18 @@ def sweep(
         plan, status, reason = None, "optimal", None
         try:
             plan = solve(problem_at(value), **settings)
-        except (NoPlanError, ValueError) as error:
-            status, reason = STATUSES.get(type(error), "unsolved"), str(error)
+        except (NoPlanError, InputError, socp.InputError) as error:
+            status, reason = (
+                STATUSES.get(
+                    type(error), "invalid" if isinstance(error, ValueError) else "unsolved"
+                ),
+                str(error),
+            )
         plans.append(plan)
         statuses.append(status)
         reasons.append(reason)
     if set(statuses) == {"invalid"}:
-        raise ValueError(reasons[0])
+        raise InputError(reasons[0])
     return Sweep(
         problem, parameter, np.array(points), tuple(plans), tuple(statuses), tuple(reasons)
     )
@@ -109,12 +114,12 @@ def sweep(
 
 def _points(parameter: str, values: Any) -> list[float]:
     if isinstance(values, str) or not isinstance(values, Iterable):
-        raise ValueError(f"values must list the values of {parameter}, not {values!r}")
+        raise InputError(f"values must list the values of {parameter}, not {values!r}")
     points = []
     for value in values:
         points.append(checks.number(parameter, value))
         if len(points) > MOST_POINTS:
-            raise ValueError(f"values has more than {MOST_POINTS:,} values")
+            raise InputError(f"values has more than {MOST_POINTS:,} values")
     if not points:
-        raise ValueError("values is empty")
+        raise InputError("values is empty")
     return points

@@ -15,10 +15,9 @@ import numpy as np
 from newsvendor.analysis.arguments import scenario_count
 from newsvendor.analysis.joint import joint_of
 from newsvendor.analysis.scenarios import Scenarios
-from newsvendor.model import checks
+from newsvendor.model import Floats, InputError, checks
 from newsvendor.model.checks import require_type
 from newsvendor.plan import Plan
-from socp.jit import Floats
 
 # Up to this many suppliers M is the paper's symmetric root, which is dense. Beyond, it is
 # L (I - u u'): the same moments and shortfall, in the memory of L.
@@ -99,7 +98,7 @@ class WorstCase:
         return Scenarios(draws[:, -1], draws[:, :-1])
 
     def __str__(self) -> str:
-        from newsvendor.report.findings import worst_case_text
+        from newsvendor.presentation.findings import worst_case_text
 
         return worst_case_text(self)
 
@@ -156,7 +155,7 @@ def worst_case(plan: Plan, shortage: float | None = None) -> WorstCase:
         return WorstCase(plan, max(hypot(m, sigma), float(np.nextafter(m, np.inf))))
     shortage = checks.number("shortage", shortage)
     if shortage <= max(m, 0):
-        raise ValueError(
+        raise InputError(
             f"shortage must exceed both 0 and the mean shortfall ({m:,.6g}), not {shortage:g}"
         )
     return WorstCase(plan, shortage)

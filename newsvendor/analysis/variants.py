@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.model import InputError
 from newsvendor.model.constraints import Budget, ServiceLevel
 from newsvendor.model.covariance import FactorCovariance
 from newsvendor.model.problem import Problem
@@ -30,13 +31,13 @@ def variant(
     problem: Problem, parameter: str, pair: Sequence[int | str] | None, constraint: int | None
 ) -> Variant:
     if parameter not in PARAMETERS:
-        raise ValueError(f"parameter must be one of {', '.join(PARAMETERS)}, not {parameter!r}")
+        raise InputError(f"parameter must be one of {', '.join(PARAMETERS)}, not {parameter!r}")
     if pair is not None and parameter != "correlation":
-        raise ValueError(f"pair goes with correlation, not with {parameter}")
+        raise InputError(f"pair goes with correlation, not with {parameter}")
     if parameter in ON_CONSTRAINT:
         return _of_constraint(problem, parameter, constraint)
     if constraint is not None:
-        raise ValueError(f"constraint goes with {', '.join(ON_CONSTRAINT)}, not with {parameter}")
+        raise InputError(f"constraint goes with {', '.join(ON_CONSTRAINT)}, not with {parameter}")
     if parameter in ON_PROBLEM:
         return partial(_changed, problem, parameter)
     if parameter in ON_DEMAND:
@@ -56,11 +57,11 @@ def _of_constraint(problem: Problem, parameter: str, position: int | None) -> Va
     if not found and kind is ServiceLevel and position is None:
         return lambda risk: replace(problem, constraints=(*given, ServiceLevel(risk)))
     if not found:
-        raise ValueError(f"a sweep of {parameter} needs a problem with a {kind.__name__}")
+        raise InputError(f"a sweep of {parameter} needs a problem with a {kind.__name__}")
     if position is None and len(found) == 1:
         position = found[0]
     if position not in found:
-        raise ValueError(
+        raise InputError(
             f"constraint must give the position of the {kind.__name__} to vary: one of {found}"
         )
     j = found[found.index(position)]
@@ -75,18 +76,18 @@ def _positions(suppliers: Suppliers, pair: Sequence[int | str]) -> tuple[int, in
             return suppliers.names.index(supplier)
         if isinstance(supplier, Integral) and 0 <= int(supplier) < len(suppliers):
             return int(supplier)
-        raise ValueError(f"pair has {supplier!r}, which is no supplier's name or index")
+        raise InputError(f"pair has {supplier!r}, which is no supplier's name or index")
 
     found = [] if isinstance(pair, str | Integral) else [position(supplier) for supplier in pair]
     if len(found) != 2 or found[0] == found[1]:
-        raise ValueError(f"pair must give two different suppliers, not {pair!r}")
+        raise InputError(f"pair must give two different suppliers, not {pair!r}")
     return found[0], found[1]
 
 
 def correlated(suppliers: Suppliers, pair: tuple[int, int] | None, value: float) -> Suppliers:
     """The suppliers with this correlation between a pair, or between all pairs."""
     if abs(value) > 1:
-        raise ValueError(f"correlation must lie between -1 and 1, not {value:g}")
+        raise InputError(f"correlation must lie between -1 and 1, not {value:g}")
     covariance = _common(suppliers, value) if pair is None else _of_pair(suppliers, pair, value)
     return Suppliers(
         suppliers.cost,
@@ -105,7 +106,7 @@ def _common(suppliers: Suppliers, value: float) -> Any:
         return FactorCovariance(std * np.sqrt(1 - value), std * np.sqrt(value))
     risky = np.count_nonzero(std)
     if value * (risky - 1) < -1 - 1e-12:
-        raise ValueError(f"{risky:,} yields cannot share a correlation below {1 / (1 - risky):.3g}")
+        raise InputError(f"{risky:,} yields cannot share a correlation below {1 / (1 - risky):.3g}")
     _require_small(suppliers, value)
     return value * np.outer(std, std) + np.diag((1 - value) * std**2)
 
@@ -129,7 +130,7 @@ def _of_pair(suppliers: Suppliers, pair: tuple[int, int], value: float) -> Any:
 
 def _require_small(suppliers: Suppliers, value: float) -> None:
     if len(suppliers) > max(MOST_DENSE, 2 * len(suppliers._factors)):
-        raise ValueError(
+        raise InputError(
             f"a correlation of {value:g} needs a full covariance matrix, "
             f"which is formed for at most {MOST_DENSE:,} suppliers"
         )

@@ -16,6 +16,7 @@ from newsvendor.cli import (
     sweep,
 )
 from newsvendor.errors import NoPlanError
+from newsvendor.model import InputError
 from socp.command import run_command
 
 COMMANDS = (plan, evaluate, simulate, sweep, many, estimate, backtest, explain, paper, precompile)
@@ -30,4 +31,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in COMMANDS:
         command.add_parser(subparsers).set_defaults(run=command.run)
     options = parser.parse_args(arguments)
-    return run_command("newsvendor", lambda: options.run(options), NoPlanError)
+    return run_command("newsvendor", lambda: options.run(options), (InputError,), (NoPlanError,))

@@ -11,8 +11,8 @@ from newsvendor.cli.sources import history_from, plain_warnings, reading
 from newsvendor.files.suppliers import supplier_columns
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.records import History
-from newsvendor.report.layout import amount, table
-from newsvendor.report.text import MOST_ROWS
+from newsvendor.presentation.layout import amount, table
+from newsvendor.presentation.text import MOST_ROWS
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:

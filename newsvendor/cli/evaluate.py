@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from newsvendor.api import evaluate
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -13,8 +14,8 @@ from newsvendor.cli.options import (
 from newsvendor.cli.orders import add_orders_option, orders_from
 from newsvendor.cli.results import add_plan_result_options, check_destinations, deliver_plan
 from newsvendor.cli.sources import Catalogue
-from newsvendor.report.layout import amount, percent
-from newsvendor.solving.solve import evaluate
+from newsvendor.model import InputError
+from newsvendor.presentation.layout import amount, percent
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -38,7 +39,7 @@ def run(options: argparse.Namespace) -> None:
     problem = problem_in(catalogue, catalogue.one_product(), options)
     orders = orders_from(options, catalogue.table)
     if orders is None:
-        raise ValueError("give --orders, or a column headed order in the supplier file")
+        raise InputError("give --orders, or a column headed order in the supplier file")
     own = evaluate(problem, orders)
     catalogue.warn_if_untried(own)
     if not options.compare:

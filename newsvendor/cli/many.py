@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from newsvendor.api import Plan, solve_many
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -25,10 +26,8 @@ from newsvendor.cli.sources import Catalogue, plain_warnings, reading
 from newsvendor.files.headings import Layout
 from newsvendor.files.reading import read_table
 from newsvendor.files.table import Table
-from newsvendor.model.problem import Problem
-from newsvendor.plan import Plan
-from newsvendor.report.layout import amount, paragraphs, percent, table
-from newsvendor.solving.many import solve_many
+from newsvendor.model import InputError, Problem
+from newsvendor.presentation.layout import amount, paragraphs, percent, table
 
 Outcomes = dict[str, Plan | Exception]
 
@@ -85,7 +84,7 @@ def _problems(options: argparse.Namespace) -> dict[str, Problem]:
     )
     for product in sorted(terms.keys() ^ offers.keys()):
         lacking = suppliers if product in terms else products
-        raise ValueError(f"{lacking.origin} has no row for the product {product!r}")
+        raise InputError(f"{lacking.origin} has no row for the product {product!r}")
 
     problems, some_budget = {}, any("budget" in given for given in terms.values())
     for product, given in terms.items():
@@ -94,8 +93,8 @@ def _problems(options: argparse.Namespace) -> dict[str, Problem]:
             if own.budget is None and some_budget:  # the budget options are for the others
                 own.budget_risk, own.budget_cvar, own.budget_unit_cost = None, 0.0, None
             problems[product] = problem_in(catalogue, offers[product], own)
-        except ValueError as error:
-            raise ValueError(f"product {product!r}: {error}") from None
+        except InputError as error:
+            raise InputError(f"product {product!r}: {error}") from None
     return problems
 
 

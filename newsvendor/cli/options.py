@@ -3,15 +3,13 @@
 import argparse
 from typing import Any
 
+from newsvendor.api import OPTIMAL_GAP, Plan, solve
 from newsvendor.cli.sources import Catalogue, add_file_options
 from newsvendor.cli.terms import add_term_options, terms_from, with_flat_terms
 from newsvendor.cli.values import cvar_limit, number, share
 from newsvendor.errors import InfeasibleError
 from newsvendor.files.table import Table
-from newsvendor.model.constraints import ZERO_VAR, Budget, ServiceLevel
-from newsvendor.model.problem import Demand, Problem, Risk
-from newsvendor.plan import OPTIMAL_GAP, Plan
-from newsvendor.solving.solve import solve
+from newsvendor.model import ZERO_VAR, Budget, Constraint, Demand, InputError, Problem, ServiceLevel
 
 BUDGET_RISK = 0.05
 
@@ -86,7 +84,7 @@ def problem_from(options: argparse.Namespace) -> Problem:
 def problem_in(catalogue: Catalogue, table: Table, options: argparse.Namespace) -> Problem:
     """The problem of the suppliers in `table`, which is all or part of the catalogue."""
     if options.price is None:
-        raise ValueError("--price is needed")
+        raise InputError("--price is needed")
     suppliers, past_demand = catalogue.moments(with_flat_terms(table, options))
     return Problem(
         suppliers,
@@ -116,7 +114,7 @@ def plan_for(problem: Problem, options: argparse.Namespace) -> Plan:
 def _demand(table: Table, options: argparse.Namespace, past: Demand | None) -> Demand:
     """What the options and the file give, and otherwise what the history does."""
     if past is None and options.demand is None:
-        raise ValueError("--demand is needed")
+        raise InputError("--demand is needed")
     past = past or Demand(0)
     correlation = past.yield_correlation
     if "demand_correlation" in table:
@@ -128,28 +126,28 @@ def _demand(table: Table, options: argparse.Namespace, past: Demand | None) -> D
     )
 
 
-def _risks(table: Table, options: argparse.Namespace) -> list[Risk]:
-    risks: list[Risk] = []
+def _risks(table: Table, options: argparse.Namespace) -> list[Constraint]:
+    risks: list[Constraint] = []
     if options.shortage_risk is not None:
         _require_risk("--shortage-risk", options.shortage_risk)
         risks.append(ServiceLevel(options.shortage_risk, options.shortage_cvar))
     elif options.shortage_cvar:
-        raise ValueError("--shortage-cvar needs --shortage-risk")
+        raise InputError("--shortage-cvar needs --shortage-risk")
     if options.budget is not None:
         risk = BUDGET_RISK if options.budget_risk is None else options.budget_risk
         _require_risk("--budget-risk", risk)
         if options.budget < 0:
-            raise ValueError(f"--budget must be at least 0, not {options.budget:g}")
+            raise InputError(f"--budget must be at least 0, not {options.budget:g}")
         unit_cost = _number_or_column(options.budget_unit_cost, table)
         risks.append(Budget(options.budget, risk, unit_cost, options.budget_cvar))
     elif options.budget_risk is not None or options.budget_cvar or options.budget_unit_cost:
-        raise ValueError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
+        raise InputError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
     return risks
 
 
 def _require_risk(flag: str, risk: float) -> None:
     if not 0 < risk < 1:
-        raise ValueError(f"{flag} must lie strictly between 0 and 1, as 0.1 or 10%, not {risk:g}")
+        raise InputError(f"{flag} must lie strictly between 0 and 1, as 0.1 or 10%, not {risk:g}")
 
 
 def _number_or_column(text: str | None, table: Table) -> Any:

@@ -10,7 +10,7 @@ from newsvendor.files.headings import Layout
 from newsvendor.files.reading import read_table
 from newsvendor.files.suppliers import LAYOUT, names_in
 from newsvendor.files.table import Table
-from socp.jit import Floats
+from newsvendor.model import Floats, InputError
 
 _LAYOUT = Layout(
     ("name", "order"),
@@ -37,7 +37,7 @@ def orders_from(options: argparse.Namespace, suppliers: Table) -> Floats | None:
         return np.array([float(text) for text in given])
     except ValueError:
         if len(given) > 1:
-            raise ValueError(f"--orders takes one file or numbers, not {' '.join(given)}") from None
+            raise InputError(f"--orders takes one file or numbers, not {' '.join(given)}") from None
     with plain_warnings():
         table = read_table(given[0], _LAYOUT, **reading(options))
     place = {name: i for i, name in enumerate(names_in(suppliers))}

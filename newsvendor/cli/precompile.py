@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from newsvendor import precompile
+from newsvendor.api import precompile
 from socp.jit import cache_report
 
 

@@ -8,14 +8,12 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from newsvendor.analysis.margins import defined_sensitivities
+from newsvendor.api import Plan, defined_sensitivities, plan_text, plot_allocation, write_report
 from newsvendor.cli.sources import plain_warnings
 from newsvendor.files.writing import write_bytes, write_csv, write_text
-from newsvendor.pictures.allocation import plot_allocation
-from newsvendor.pictures.canvas import FORMATS, Drawing, render, require_matplotlib
-from newsvendor.plan import Plan
-from newsvendor.report.page import write_report
-from newsvendor.report.text import MOST_ROWS, plan_text
+from newsvendor.model import InputError
+from newsvendor.presentation.pictures.canvas import FORMATS, Drawing, render, require_matplotlib
+from newsvendor.presentation.text import MOST_ROWS
 
 Rows = Iterable[Sequence[Any]]
 
@@ -48,11 +46,11 @@ def check_destinations(options: argparse.Namespace) -> None:
         if (path := getattr(options, name, None)) is None:
             continue
         if _ending(path) not in endings:
-            raise ValueError(f"--{name} must end in .{' or .'.join(endings)}, unlike {path!r}")
+            raise InputError(f"--{name} must end in .{' or .'.join(endings)}, unlike {path!r}")
         if not Path(path).parent.is_dir():
-            raise ValueError(f"--{name}: there is no folder {str(Path(path).parent)!r}")
+            raise InputError(f"--{name}: there is no folder {str(Path(path).parent)!r}")
         if any(_same_file(path, source) for source in inputs if source):
-            raise ValueError(f"--{name} would overwrite the input file {path!r}")
+            raise InputError(f"--{name} would overwrite the input file {path!r}")
         if name != "output":
             require_matplotlib()
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from newsvendor.analysis.simulation import simulate
+from newsvendor.api import evaluate, plot_simulation, simulate
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -14,8 +14,7 @@ from newsvendor.cli.options import (
 from newsvendor.cli.orders import add_orders_option, orders_from
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import Catalogue
-from newsvendor.pictures.profits import plot_simulation
-from newsvendor.solving.solve import evaluate
+from newsvendor.model import InputError
 
 DISTRIBUTIONS = ("normal", "uniform", "all-or-nothing", "worst-case")
 
@@ -42,7 +41,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     if options.seed < 0:
-        raise ValueError(f"--seed must be at least 0, not {options.seed}")
+        raise InputError(f"--seed must be at least 0, not {options.seed}")
     catalogue = Catalogue(options)
     problem = problem_in(catalogue, catalogue.one_product(), options)
     orders = orders_from(options, catalogue.table)

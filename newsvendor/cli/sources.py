@@ -7,17 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from newsvendor.example import EXAMPLE_FILE
+from newsvendor.api import EXAMPLE_FILE, Plan
 from newsvendor.files.correlations import read_correlations
 from newsvendor.files.suppliers import REQUIRED, names_in, supplier_table, suppliers_from
 from newsvendor.files.table import Table
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_history
 from newsvendor.history.records import History
-from newsvendor.model.problem import Demand
-from newsvendor.model.suppliers import Suppliers
-from newsvendor.plan import Plan
-from newsvendor.report.layout import printable
+from newsvendor.model import Demand, InputError, Suppliers
+from newsvendor.presentation.layout import printable
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +45,7 @@ def reading(options: argparse.Namespace) -> dict[str, Any]:
 
 def history_from(options: argparse.Namespace) -> History:
     if len(options.history) > 2:
-        raise ValueError("--history takes one file of rows, or the ordered and the delivered table")
+        raise InputError("--history takes one file of rows, or the ordered and the delivered table")
     first, second = [*options.history, None][:2]
     return read_history(first, second, options.demand_history, **reading(options))
 
@@ -59,9 +57,9 @@ class Catalogue:
         source = EXAMPLE_FILE if options.suppliers == "example" else options.suppliers
         past = options.history is not None
         if past and options.correlations is not None:
-            raise ValueError("--history gives the correlations, so it cannot take --correlations")
+            raise InputError("--history gives the correlations, so it cannot take --correlations")
         if not past and (options.cap or options.demand_history is not None):
-            raise ValueError("--cap and --demand-history need --history")
+            raise InputError("--cap and --demand-history need --history")
         with plain_warnings():
             required = ("cost",) if past else REQUIRED
             self.table = table = supplier_table(source, required, **reading(options))
@@ -77,7 +75,7 @@ class Catalogue:
 
     def one_product(self) -> Table:
         if "product" in self.table and len(set(self.table.texts("product", ""))) > 1:
-            raise ValueError(f"{self.table.origin} lists several products: use newsvendor many")
+            raise InputError(f"{self.table.origin} lists several products: use newsvendor many")
         return self.table
 
     def moments(self, table: Table) -> tuple[Suppliers, Demand | None]:
@@ -85,7 +83,7 @@ class Catalogue:
         if self._history is None:
             return suppliers_from(table, self._correlations), None
         if len(table) < len(self.table):
-            raise ValueError("a history is of one product: use newsvendor plan for each")
+            raise InputError("a history is of one product: use newsvendor plan for each")
         self._estimate = self._estimate or estimate(self._history, table, cap=self._cap)
         return self._estimate.suppliers, self._estimate.demand
 

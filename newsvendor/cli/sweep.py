@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.sweeps import MOST_POINTS, Sweep, sweep
+from newsvendor.api import MOST_POINTS, Sweep, plot_sweep, sweep
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -15,7 +15,7 @@ from newsvendor.cli.options import (
 )
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
 from newsvendor.cli.values import share
-from newsvendor.pictures.tradeoffs import plot_sweep
+from newsvendor.model import InputError
 
 PARAMETERS = (
     *("shortage-risk", "risk", "budget", "budget-risk", "correlation"),
@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> None:
 
 def _spaced(first: float, last: float, count: float) -> list[float]:
     if count % 1 or not 2 <= count <= MOST_POINTS:
-        raise ValueError(f"--range needs a whole N from 2 to {MOST_POINTS:,}, not {count:g}")
+        raise InputError(f"--range needs a whole N from 2 to {MOST_POINTS:,}, not {count:g}")
     return [float(f"{value:.14g}") for value in np.linspace(first, last, int(count))]
 
 

@@ -10,8 +10,7 @@ import numpy as np
 from newsvendor.cli.values import number, scoped, share
 from newsvendor.files.suppliers import names_in
 from newsvendor.files.table import Table
-from newsvendor.model.problem import Constraint
-from newsvendor.model.terms import Commitment, LinearLimit, MaxShare, MaxSuppliers
+from newsvendor.model import Commitment, Constraint, InputError, LinearLimit, MaxShare, MaxSuppliers
 
 FLAT = ("capacity", "min_order", "fixed_cost")
 
@@ -57,7 +56,7 @@ def with_flat_terms(table: Table, options: argparse.Namespace) -> Table:
         if (value := getattr(options, field)) is None:
             continue
         if value < 0:
-            raise ValueError(f"--{field.replace('_', '-')} must be at least 0, not {value:g}")
+            raise InputError(f"--{field.replace('_', '-')} must be at least 0, not {value:g}")
         if field in table:
             j, columns = table.position(field), list(table.columns)
             cells = zip(columns[j], table.texts(j, ""), strict=True)
@@ -80,7 +79,7 @@ def terms_from(table: Table, options: argparse.Namespace) -> Iterator[Constraint
         yield from (MaxShare(s, n) for n, s in zip(names_in(table), shares, strict=True) if s < 1)
     for who, most in options.max_share:
         if not 0 <= most <= 1:
-            raise ValueError(f"--max-share must lie between 0 and 1, as 0.4 or 40%, not {most:g}")
+            raise InputError(f"--max-share must lie between 0 and 1, as 0.4 or 40%, not {most:g}")
         yield from (MaxShare(most, members, name) for name, members in _groups(table, who))
     for who, quantity in options.commit:
         yield from (
@@ -108,5 +107,5 @@ def _groups(table: Table, who: str) -> list[tuple[str | None, list[int] | None]]
     if not groups and table.whole is not None and _groups(table.whole, who):
         return []
     if not groups:
-        raise ValueError(f"{table.origin} has no supplier with {wanted or 'a label'} as {column}")
+        raise InputError(f"{table.origin} has no supplier with {wanted or 'a label'} as {column}")
     return list(groups.items())

@@ -4,7 +4,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from math import isfinite
 
-from newsvendor.model.constraints import ZERO_VAR, CvarLimit
+from newsvendor.model import ZERO_VAR, CvarLimit
 
 
 def number(text: str) -> float:

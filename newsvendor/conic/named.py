@@ -8,8 +8,8 @@ import numpy as np
 from newsvendor.conic.assembly import assemble
 from newsvendor.conic.form import LOSS, RISK, Form
 from newsvendor.conic.layout import Layout
+from newsvendor.model import Floats
 from newsvendor.model.problem import Problem
-from socp.jit import Floats
 
 
 @dataclass(frozen=True, eq=False)

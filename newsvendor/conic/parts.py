@@ -4,8 +4,8 @@ import numpy as np
 
 from newsvendor.conic.form import CONSTANT, OFFSETS, RESIDUAL, UNIT, Form, Linear
 from newsvendor.conic.prices import Prices
+from newsvendor.model import Floats, Ints
 from newsvendor.model.suppliers import LOWER, MEAN, OWN, UPPER
-from socp.jit import Floats, Ints
 
 
 def _select(form: Form, chosen: Ints) -> Form:

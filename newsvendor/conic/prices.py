@@ -6,8 +6,8 @@ import numpy as np
 
 from newsvendor.conic.form import LOSS, RESIDUAL, SALVAGE, Form
 from newsvendor.conic.layout import Layout, Scales
+from newsvendor.model import Floats
 from newsvendor.model.suppliers import COST, MEAN, OWN
-from socp.jit import Floats
 
 
 class Prices(NamedTuple):

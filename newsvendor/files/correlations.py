@@ -12,7 +12,7 @@ from newsvendor.files.headings import Layout, text_of
 from newsvendor.files.numbers import read_number
 from newsvendor.files.reading import Source, only_table, read_tables
 from newsvendor.files.table import Table
-from socp.jit import Floats
+from newsvendor.model import Floats, InputError
 
 MOST_CORRELATED = 10_000
 
@@ -77,11 +77,11 @@ def _from_matrix(table: Table, known: set[str]) -> Correlations:
         if j == side or not (name in known or table.has_numbers(j)):
             continue
         if name not in known:
-            raise ValueError(f"{table.origin}, in the header: {unknown_name(name, known)}")
+            raise InputError(f"{table.origin}, in the header: {unknown_name(name, known)}")
         if across.setdefault(name, j) != j:
-            raise ValueError(f"{table.origin}, in the header: {name!r} is there more than once")
+            raise InputError(f"{table.origin}, in the header: {name!r} is there more than once")
     for name in sorted(across.keys() ^ set(names)):
-        raise ValueError(f"{table.origin}: {name!r} needs both a row and a column")
+        raise InputError(f"{table.origin}: {name!r} needs both a row and a column")
     matrix = table.matrix([across[name] for name in names], nan, **_RANGE)
     for i in np.flatnonzero(np.abs(matrix.diagonal() - 1) > 1e-6).tolist():
         raise table.error(i, across[names[i]], "a supplier's correlation with itself must be 1")
@@ -100,7 +100,7 @@ def _from_pairs(table: Table, known: set[str]) -> Correlations:
     if len(sides) > 2 and "correlation" in table:
         sides = [j for j in sides if known.intersection(table.texts(j, ""))]
     if len(sides) != 2 or read_number(table.headings[value]).values:
-        raise ValueError(
+        raise InputError(
             f"{table.origin} must be a matrix with the suppliers' names above and beside it, "
             "or pairs under a header such as first, second, correlation"
         )
@@ -109,7 +109,7 @@ def _from_pairs(table: Table, known: set[str]) -> Correlations:
     _require_known(table, sides[1], second, known)
     place = {name: k for k, name in enumerate(dict.fromkeys(first + second))}
     if len(place) > MOST_CORRELATED:
-        raise ValueError(
+        raise InputError(
             f"{table.origin} correlates more than {MOST_CORRELATED:,} suppliers, which is the "
             "limit: give factor loadings instead"
         )

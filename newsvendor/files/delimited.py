@@ -13,6 +13,7 @@ from newsvendor.files.grid import table_from_rows
 from newsvendor.files.headings import TITLE_ROWS, Layout, column_letters
 from newsvendor.files.table import Table, require_size
 from newsvendor.files.writing import FORMULA
+from newsvendor.model import InputError
 
 _SEPARATORS = "\t;|,"  # the comma last, because names and numbers have commas too
 _MARKS = {  # UTF-32 first, because its little-endian mark begins with that of UTF-16
@@ -52,14 +53,14 @@ def _decode(origin: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
         try:
             text = data.decode(choice)
         except LookupError:
-            raise ValueError(f"encoding {choice!r} is unknown: try cp1252 or utf-8") from None
+            raise InputError(f"encoding {choice!r} is unknown: try cp1252 or utf-8") from None
         except UnicodeDecodeError as error:
             row = data[: error.start].decode(choice, "replace").count("\n") + 1
             continue
         if "\0" in text:
-            raise ValueError(f"{origin} is neither text nor an xlsx workbook")
+            raise InputError(f"{origin} is neither text nor an xlsx workbook")
         return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a"), attempt > 0
-    raise ValueError(
+    raise InputError(
         f"{origin}, row {row}: the text is not {' or '.join(map(str, choices))}. "
         f"Save it as UTF-8, or give its encoding ({_HOW_TO_SAY})"
     )
@@ -85,7 +86,7 @@ def _rows(origin: str, text: str, separator: str) -> Iterator[list[str]]:
             count += 1
             yield row
     except csv.Error as error:
-        raise ValueError(
+        raise InputError(
             f"{origin}, row {count + 1}: a quote is misplaced or never closed ({error})"
         ) from None
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from newsvendor.files.headings import Cell, Layout, text_of
 from newsvendor.files.table import Column, Table, require_size
+from newsvendor.model import InputError
 
 ORIGIN = "the table"
 
@@ -29,7 +30,7 @@ def read_frame(frame: Any, layout: Layout) -> Table:
     require_size(ORIGIN, count)
     for heading, column in zip(headings, columns, strict=True):
         if len(column) != count:
-            raise ValueError(
+            raise InputError(
                 f"column {heading!r} has {len(column)} values, but {headings[0]!r} has {count}"
             )
     table = Table(ORIGIN, headings, columns, np.arange(1, count + 1), layout, usual_point=True)
@@ -57,7 +58,7 @@ def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
 
 def _column(heading: str, values: Any) -> Column:
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise ValueError(f"column {heading!r} must list a value for each row, not {values!r:.60}")
+        raise InputError(f"column {heading!r} must list a value for each row, not {values!r:.60}")
     if (
         getattr(getattr(values, "dtype", None), "kind", None) == "f"
         and getattr(values, "ndim", 0) == 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from newsvendor.files.headings import TITLE_ROWS, Cell, Layout, column_letters, text_of
 from newsvendor.files.table import Column, Table, require_size
+from newsvendor.model import InputError
 
 
 def table_from_rows(
@@ -41,8 +42,8 @@ def _filled(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(cell.strip())
 
 
-def _split_cell(origin: str, row: int, width: int) -> ValueError:
-    return ValueError(
+def _split_cell(origin: str, row: int, width: int) -> InputError:
+    return InputError(
         f"{origin}, row {row}, column {column_letters(width)}: more cells than the header has. "
         "A name or number with the separator in it needs quotes"
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from newsvendor.files.headings import Cell
-from socp.jit import Floats
+from newsvendor.model import Floats, InputError
 
 _CURRENCY = (
     r"(?:[A-Z]{1,2}\$|[$¢£¥฿\u20a0-\u20c0元円]|(?i:kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|USD|EUR|GBP|JPY|CNY|RMB"
@@ -31,7 +31,7 @@ class Percentage(float):
     """A share that the file shows with a percent sign."""
 
 
-class CellError(ValueError):
+class CellError(InputError):
     """What is wrong with one cell. Whoever holds the table adds where it is."""
 
     def __init__(self, cell: Cell, cause: str) -> None:

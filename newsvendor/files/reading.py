@@ -9,6 +9,7 @@ from newsvendor.files.frames import read_frame
 from newsvendor.files.headings import Layout
 from newsvendor.files.table import Table
 from newsvendor.files.workbook import read_workbook
+from newsvendor.model import InputError
 
 MOST_BYTES = 2**29
 
@@ -30,13 +31,13 @@ def read_tables(
 ) -> list[Table]:
     """The tables in `source`: one, or one for each sheet of a workbook that has rows."""
     if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     if isinstance(source, str | os.PathLike):
         tables = _read_file(os.fspath(source), layout, encoding)
     else:
         tables = [read_frame(source, layout)]
     if not any(tables):
-        raise ValueError(f"{tables[0].origin if tables else source} has no rows below a header")
+        raise InputError(f"{tables[0].origin if tables else source} has no rows below a header")
     return [replace(table, decimal=decimal).without_total() for table in tables if table]
 
 
@@ -46,7 +47,7 @@ def only_table(tables: list[Table]) -> Table:
     best = [table for table, score in zip(tables, scores, strict=True) if score == max(scores)]
     if len(best) > 1 and max(scores) == len(best[0].layout.required):
         choices = " or ".join(repr(table.origin) for table in best)
-        raise ValueError(f"more than one sheet would do: give {choices}")
+        raise InputError(f"more than one sheet would do: give {choices}")
     return best[0]
 
 
@@ -60,11 +61,11 @@ def _read_file(path: str, layout: Layout, encoding: str | None) -> list[Table]:
         too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
         data = b"" if too_large else file.read(MOST_BYTES + 1)  # a pipe has no size
     if too_large or len(data) > MOST_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MOST_BYTES:,} bytes")
+        raise InputError(f"{path} is larger than the limit of {MOST_BYTES:,} bytes")
     if data.startswith(b"PK\x03\x04"):
         return read_workbook(path, data, layout, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{path} is an old or password-protected workbook: save it as xlsx or CSV")
+        raise InputError(f"{path} is an old or password-protected workbook: save it as xlsx or CSV")
     if sheet is not None:
-        raise ValueError(f"{path} is not a workbook, so it has no sheet {sheet!r}")
+        raise InputError(f"{path} is not a workbook, so it has no sheet {sheet!r}")
     return [read_delimited(path, data, layout, encoding)]

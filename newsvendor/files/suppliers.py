@@ -13,9 +13,7 @@ from newsvendor.files.correlations import Correlations, read_correlations
 from newsvendor.files.headings import Layout, column_letters, key_of
 from newsvendor.files.reading import Source, read_table
 from newsvendor.files.table import LARGEST_SHARE, Table
-from newsvendor.model.covariance import FactorCovariance
-from newsvendor.model.suppliers import Suppliers
-from socp.jit import Floats
+from newsvendor.model import FactorCovariance, Floats, InputError, Suppliers
 
 REQUIRED = ("cost", "yield_mean", "yield_std")
 OPTIONAL = {"capacity": inf, "min_order": 0.0, "fixed_cost": 0.0}  # what a blank cell means
@@ -99,7 +97,7 @@ def suppliers_from(table: Table, correlations: Correlations | None = None) -> Su
     mean, std = (table.numbers(field, share=True) for field in ("yield_mean", "yield_std"))
     factors = [j for j, key in enumerate(table.keys) if re.fullmatch(r"loading\d+", key)]
     if factors and correlations is not None:
-        raise ValueError(f"{table.origin} has loadings, so it cannot take correlations too")
+        raise InputError(f"{table.origin} has loadings, so it cannot take correlations too")
     if factors:
         spread: dict[str, Any] = {"yield_covariance": _from_loadings(table, factors, std)}
     elif correlations is not None:
@@ -144,7 +142,7 @@ def _correlated(names: list[str], std: Floats, correlations: Correlations) -> di
     if len(linked) == len(names):
         return {"yield_std": std, "correlation": block}
     if len(linked) * len(names) > MOST_LOADINGS:
-        raise ValueError(
+        raise InputError(
             f"{len(linked):,} correlated suppliers among {len(names):,} are too many: "
             f"the limit on their product is {MOST_LOADINGS:,}. Give factor loadings instead"
         )

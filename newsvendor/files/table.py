@@ -12,7 +12,7 @@ import numpy as np
 
 from newsvendor.files.headings import Cell, Layout, column_letters, key_of, text_of
 from newsvendor.files.numbers import CellError, marks_shown, parse_column, read_number
-from socp.jit import Floats
+from newsvendor.model import Floats, InputError
 
 MOST_ROWS = 5_000_000
 LARGEST_SHARE = 5.0  # a yield above this is taken for a percentage that has lost its sign
@@ -52,17 +52,17 @@ class Table:
         found = self.layout.columns(field, self.keys)
         if not found:
             shown = ", ".join(map(repr, self.headings[:12])) + ", ..." * (len(self.headings) > 12)
-            raise ValueError(f"{self.origin} has no column {field!r}: its header is {shown}")
+            raise InputError(f"{self.origin} has no column {field!r}: its header is {shown}")
         if len(found) > 1:
             letters = " and ".join(map(column_letters, found))
-            raise ValueError(f"{self.origin} has {field!r} more than once, in columns {letters}")
+            raise InputError(f"{self.origin} has {field!r} more than once, in columns {letters}")
         return found[0]
 
-    def error(self, i: int, field: str | int, cause: str) -> ValueError:
+    def error(self, i: int, field: str | int, cause: str) -> InputError:
         """An error about the cell in the table's row `i`, for the caller to raise."""
         j = self.position(field)
         heading = f" ({' '.join(self.headings[j].split())})" if self.headings[j] else ""
-        return ValueError(
+        return InputError(
             f"{self.origin}, row {self.rows[i]}, column {column_letters(j)}{heading}: {cause}"
         )
 
@@ -208,4 +208,4 @@ def is_total(label: str) -> bool:
 
 def require_size(origin: str, rows: int) -> None:
     if rows > MOST_ROWS:
-        raise ValueError(f"{origin} has more than {MOST_ROWS:,} rows, which is the limit")
+        raise InputError(f"{origin} has more than {MOST_ROWS:,} rows, which is the limit")

@@ -14,6 +14,7 @@ from newsvendor.files.grid import table_from_rows
 from newsvendor.files.headings import Cell, Layout
 from newsvendor.files.numbers import Percentage
 from newsvendor.files.table import Table
+from newsvendor.model import InputError
 
 MOST_UNPACKED = 2**30  # bytes
 
@@ -50,13 +51,13 @@ def read_workbook(origin: str, data: bytes, layout: Layout, sheet: str | None) -
     except (ValueError, MemoryError):
         raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, the XML parser, ...
-        raise ValueError(f"{origin} is damaged, or is not an xlsx workbook ({error})") from None
+        raise InputError(f"{origin} is damaged, or is not an xlsx workbook ({error})") from None
 
 
 def _require_small(origin: str, data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
-            raise ValueError(f"{origin} unpacks to more than the limit of {MOST_UNPACKED:,} bytes")
+            raise InputError(f"{origin} unpacks to more than the limit of {MOST_UNPACKED:,} bytes")
 
 
 def _titles(origin: str, pages: list[Any], sheet: str | None) -> list[str]:
@@ -66,7 +67,7 @@ def _titles(origin: str, pages: list[Any], sheet: str | None) -> list[str]:
     named = [page.title for page in pages if page.title.casefold() == sheet.casefold()]
     numbered = [title for k, title in enumerate(visible, 1) if str(k) == sheet]
     if not named + numbered:
-        raise ValueError(f"{origin} has no sheet {sheet!r}, only {', '.join(map(repr, visible))}")
+        raise InputError(f"{origin} has no sheet {sheet!r}, only {', '.join(map(repr, visible))}")
     return named or numbered
 
 

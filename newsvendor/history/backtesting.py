@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.scenarios import profit_of
+from newsvendor.api import evaluate
 from newsvendor.errors import NoPlanError
 from newsvendor.files.reading import Source
 from newsvendor.history.estimation import by_name, estimate_with, price_terms
 from newsvendor.history.policies import NORMAL, ROBUST, orders_by_policy
 from newsvendor.history.records import History
 from newsvendor.history.replay import replayed_yields
-from newsvendor.model import checks
-from newsvendor.model.problem import Demand, Problem
-from newsvendor.report.layout import amount, percent, table
-from newsvendor.solving.solve import evaluate
-from socp.jit import Floats
+from newsvendor.model import Demand, Floats, InputError, Problem, checks, profit_of
+from newsvendor.presentation.layout import amount, percent, table
 
 ROUNDING = 1e-9  # a shortfall below this share of demand is none
 
@@ -118,21 +115,21 @@ def backtest(
     terms = price_terms(history, prices, encoding, decimal)
     length = len(history.periods)
     if length < 3:
-        raise ValueError(f"a backtest needs at least 3 periods, not {length}")
+        raise InputError(f"a backtest needs at least 3 periods, not {length}")
     train = _periods("train", max(length // 2, 2) if train is None else train, 2, length - 1)
     replan = length if replan is None else _periods("replan", replan, 1, length)
     if risk is not None and checks.probability("risk", risk) >= 0.5:
-        raise ValueError(f"risk must be below 0.5 in a backtest, not {risk}")
+        raise InputError(f"risk must be below 0.5 in a backtest, not {risk}")
     if demand is not None:
         history = History(history.ordered, history.delivered, history.names, history.periods)
         actual = np.full(length, checks.number("demand", demand, 0))
     elif history.demand is None:
-        raise ValueError("give a demand, or a history that has past demand")
+        raise InputError("give a demand, or a history that has past demand")
     else:
         actual = history.demand
     scored = train + np.flatnonzero(~np.isnan(actual[train:]))
     if scored.size == 0:
-        raise ValueError(f"demand is unknown in every period after the first {train}")
+        raise InputError(f"demand is unknown in every period after the first {train}")
 
     ordered, delivered = by_name(history, terms["names"])
     outcomes: dict[str, list[Floats]] = {}
@@ -162,5 +159,5 @@ def backtest(
 
 def _periods(field: str, value: Any, least: int, most: int) -> int:
     if not (isinstance(value, Integral) and least <= int(value) <= most):
-        raise ValueError(f"{field} must be a number of periods from {least} to {most}, not {value}")
+        raise InputError(f"{field} must be a number of periods from {least} to {most}, not {value}")
     return int(value)

@@ -13,11 +13,7 @@ from newsvendor.files.table import Table
 from newsvendor.history.factors import correlation_loadings
 from newsvendor.history.moments import yield_moments, yields_of
 from newsvendor.history.records import History
-from newsvendor.model import checks
-from newsvendor.model.covariance import FactorCovariance
-from newsvendor.model.problem import Demand
-from newsvendor.model.suppliers import Suppliers
-from socp.jit import Floats
+from newsvendor.model import Demand, FactorCovariance, Floats, InputError, Suppliers, checks
 
 FAR_MORE = 1.5  # times the largest delivery
 MOST_WARNINGS = 5
@@ -109,7 +105,7 @@ def price_terms(
     listed = set(prices.names("name"))
     for name in history.names:
         if name not in listed:
-            raise ValueError(
+            raise InputError(
                 f"in the history, {unknown_name(name, listed)}. Add it to {prices.origin}, "
                 "with capacity 0 if you no longer buy from it"
             )
@@ -127,7 +123,7 @@ def by_name(history: History, names: Any) -> tuple[Floats, Floats]:
 def _demand(past: Floats, correlation: Floats) -> Demand:
     past = past[~np.isnan(past)]
     if past.size < 2:
-        raise ValueError("demand must be known in at least two periods to have a spread")
+        raise InputError("demand must be known in at least two periods to have a spread")
     widening = sqrt(1 + 1 / past.size)  # the mean is uncertain too
     linked = correlation / widening if correlation.any() else None
     return Demand(past.mean(), past.std(ddof=1) * widening, linked)

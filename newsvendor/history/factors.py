@@ -10,7 +10,7 @@ from math import sqrt
 import numpy as np
 
 from newsvendor.history.moments import quotient
-from socp.jit import Floats
+from newsvendor.model import Floats
 
 MOST_FACTORS = 20
 MOST_FITTED = 1000  # series fitted jointly; the less observed ones are regressed on these

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from socp.jit import Floats
+from newsvendor.model import Floats
 
 PRIOR_ORDERS = 2.0  # the pooled variance counts as this many orders of each supplier
 LEAST_POOLED_STD = 0.05  # so that a short, flawless history does not promise certainty

@@ -5,12 +5,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from newsvendor.analysis.information import solve_informed
-from newsvendor.model.constraints import ServiceLevel
-from newsvendor.model.problem import Problem
-from newsvendor.model.suppliers import Suppliers
-from newsvendor.solving.solve import solve
-from socp.jit import Floats
+from newsvendor.api import solve, solve_informed
+from newsvendor.model import Floats, Problem, ServiceLevel, Suppliers, is_discrete
 
 ROBUST, NORMAL = "robust", "normal laws"
 
@@ -19,7 +15,7 @@ def orders_by_policy(problem: Problem, risk: float | None) -> dict[str, Floats]:
     """The simple rules come twice: for mean demand, and with the robust plan's safety stock."""
     robust = solve(problem if risk is None else replace(problem, constraints=(ServiceLevel(risk),)))
     orders = {ROBUST: robust.orders}
-    if not problem._is_discrete:
+    if not is_discrete(problem):
         levels = () if risk is None else (ServiceLevel(_normal_cvar_risk(risk)),)
         orders[NORMAL] = solve_informed(replace(problem, constraints=levels), "normal").orders
     supplies = {"": problem.demand.mean, " + buffer": robust.expected_deliveries.sum()}

@@ -14,7 +14,7 @@ from newsvendor.files.suppliers import LAYOUT
 from newsvendor.files.table import Table, is_total
 from newsvendor.history.periods import in_time_order, is_period
 from newsvendor.history.records import History, require_size
-from socp.jit import Floats
+from newsvendor.model import Floats, InputError
 
 _SYNONYMS = {
     "period": ("week", "month", "date", "day", "quarter", "order date", "year"),
@@ -111,7 +111,7 @@ def _from_rows(table: Table) -> tuple[_Grid, Floats]:
 
 def _one_sheet(tables: list[Table]) -> Table:
     if len(tables) > 1:
-        raise ValueError(f"give one sheet: {' or '.join(repr(t.origin) for t in tables)}")
+        raise InputError(f"give one sheet: {' or '.join(repr(t.origin) for t in tables)}")
     return tables[0]
 
 
@@ -123,7 +123,7 @@ def _two_sheets(tables: list[Table]) -> tuple[Table, Table]:
     )
     if len(ordered) == len(delivered) == 1 and ordered != delivered:
         return ordered[0], delivered[0]
-    raise ValueError(
+    raise InputError(
         "give the sheet of orders and then that of deliveries, by name or number (book.xlsx#1 "
         f"book.xlsx#2), from {', '.join(repr(table.origin) for table in tables)}"
     )
@@ -138,13 +138,13 @@ def _from_grids(first: Table, second: Table) -> tuple[_Grid, Floats]:
         for label in sorted(set(ours) ^ set(theirs)):
             lacking = "deliveries" if label in ours else "orders"
             origin = (second if label in ours else first).origin
-            raise ValueError(f"{origin}, of {lacking}, lacks the {kind} {label!r}")
+            raise InputError(f"{origin}, of {lacking}, lacks the {kind} {label!r}")
     periods = in_time_order(orders.periods) or orders.periods
     ordered = orders.values[:, _places(periods, orders.periods)]
     rows = _places(orders.names, deliveries.names)
     delivered = deliveries.values[np.ix_(rows, _places(periods, deliveries.periods))]
     for i, t in np.argwhere((ordered > 0) & np.isnan(delivered)):
-        raise ValueError(
+        raise InputError(
             f"{second.origin}: the delivery of {orders.names[i]!r} in {periods[t]!r} is blank, "
             "though there was an order: write 0, or remove an open order"
         )
@@ -163,11 +163,11 @@ def _grid(table: Table) -> _Grid:
         positions = dated
     headings = [table.headings[j] for j in positions]
     if not positions or not rest:
-        raise ValueError(f"{table.origin} has no columns of amounts")
+        raise InputError(f"{table.origin} has no columns of amounts")
     for k, heading in enumerate(headings):
         if heading in headings[:k]:
             letters = column_letters(positions[k])
-            raise ValueError(f"{table.origin}, column {letters}: {heading!r} is a duplicate")
+            raise InputError(f"{table.origin}, column {letters}: {heading!r} is a duplicate")
     labels, values = table.names(side), table.matrix(positions, nan)
     return _Grid(headings, labels, values.T) if across else _Grid(labels, headings, values)
 
@@ -175,7 +175,7 @@ def _grid(table: Table) -> _Grid:
 def _demand_by_period(table: Table, periods: list[str]) -> dict[str, float]:
     values = table.numbers("demand", nan)
     if "period" not in table and len(table) != len(periods):
-        raise ValueError(
+        raise InputError(
             f"{table.origin} needs a column of periods, or one row for each of {len(periods)}"
         )
     past: dict[str, float] = {}
@@ -184,7 +184,7 @@ def _demand_by_period(table: Table, periods: list[str]) -> dict[str, float]:
             cause = f"an earlier row gives period {period!r} the demand {past[period]:g}"
             raise table.error(i, "demand", cause)
     if past.keys().isdisjoint(periods):
-        raise ValueError(
+        raise InputError(
             f"{table.origin} has no demand for any period of the history, such as {periods[0]!r}"
         )
     return past

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.model import checks
-from socp.jit import Floats
+from newsvendor.model import Floats, InputError, checks
 
 MOST_CELLS = 50_000_000
 
@@ -40,7 +39,7 @@ class History:
     ) -> None:
         ordered, delivered = checks.array("ordered", ordered), checks.array("delivered", delivered)
         if ordered.ndim != 2 or ordered.shape != delivered.shape:
-            raise ValueError(
+            raise InputError(
                 "ordered and delivered each need a row per supplier and a column per period, "
                 f"but have the shapes {ordered.shape} and {delivered.shape}"
             )
@@ -52,16 +51,16 @@ class History:
         delivered = np.where(ordered > 0, delivered, 0.0)
         for field, values in (("ordered", ordered), ("delivered", delivered)):
             for i, t in np.argwhere(~((values >= 0) & (values < inf))):
-                raise ValueError(
+                raise InputError(
                     f"{field} of supplier {names[i]!r} in period {periods[t]!r} is "
                     f"{values[i, t]}: it must be finite and at least 0"
                 )
         if not ordered.any():
-            raise ValueError("the history has no orders")
+            raise InputError("the history has no orders")
         if demand is not None:
             demand = checks.read_only(np.array(checks.array("demand", demand)))
             if demand.shape != (length,) or ((demand < 0) | (demand == inf)).any():
-                raise ValueError(f"demand needs an amount or NaN for each of {length} periods")
+                raise InputError(f"demand needs an amount or NaN for each of {length} periods")
         self.__dict__.update(
             ordered=checks.read_only(ordered),
             delivered=checks.read_only(delivered),
@@ -85,7 +84,7 @@ class History:
 
 def require_size(suppliers: int, periods: int) -> None:
     if suppliers * periods > MOST_CELLS:
-        raise ValueError(
+        raise InputError(
             f"{suppliers:,} suppliers over {periods:,} periods are too many: "
             f"the limit on their product is {MOST_CELLS:,}"
         )
@@ -96,5 +95,5 @@ def _labels(field: str, given: Iterable[Any] | None, count: int, default: str) -
         return tuple(default.format(k + 1) for k in range(count))
     labels = tuple(map(str, given))
     if not len(labels) == len(set(labels)) == count:
-        raise ValueError(f"{field} must list {count} labels that all differ")
+        raise InputError(f"{field} must list {count} labels that all differ")
     return labels

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from socp.jit import Floats
+from newsvendor.model import Floats
 
 COMPARABLE = 0.1  # a real order says something about one up to ten times its size
 

@@ -5,14 +5,19 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from socp.jit import Floats
-
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
 Names = Sequence[str] | None
 
 FLOAT = np.dtype(float)
 
 set_field = object.__setattr__  # how a frozen dataclass's own __init__ stores a checked value
+
+
+class InputError(ValueError):
+    """What the caller gave cannot be used. Any other ValueError is a fault of ours."""
 
 
 def supplier_label(names: Names, i: int) -> str:
@@ -32,17 +37,17 @@ def number(field: str, value: Any, least: float = -inf) -> float:
                 raise TypeError
             value = float(value)
         except (TypeError, ValueError, OverflowError):
-            raise ValueError(f"{field} must be a number, not {value!r}") from None
+            raise InputError(f"{field} must be a number, not {value!r}") from None
     if not (least <= value and -inf < value < inf):
         bound = "" if least == -inf else f" and at least {least:g}"
-        raise ValueError(f"{field} must be finite{bound}, not {value}")
+        raise InputError(f"{field} must be finite{bound}, not {value}")
     return value
 
 
 def probability(field: str, value: Any) -> float:
     value = number(field, value)
     if not 0 < value < 1:
-        raise ValueError(f"{field} must lie strictly between 0 and 1, not {value}")
+        raise InputError(f"{field} must lie strictly between 0 and 1, not {value}")
     return value
 
 
@@ -65,8 +70,8 @@ def array(field: str, values: Any, names: Names = None) -> Floats:
                         float(value)
                     except ValueError:
                         label = supplier_label(names, i)
-                        raise ValueError(f"{field} of {label} is {value!r}, not a number") from None
-        raise ValueError(f"{field} must be an array of real numbers") from None
+                        raise InputError(f"{field} of {label} is {value!r}, not a number") from None
+        raise InputError(f"{field} must be an array of real numbers") from None
 
 
 def per_supplier(field: str, values: Any, count: int, names: Names = None) -> Floats:
@@ -76,7 +81,7 @@ def per_supplier(field: str, values: Any, count: int, names: Names = None) -> Fl
     result = array(field, values, names)
     if result.ndim > 0 and result.shape != (count,):
         found = f"{result.size} values" if result.ndim == 1 else f"shape {result.shape}"
-        raise ValueError(f"{field} has {found}, but there are {count} suppliers")
+        raise InputError(f"{field} has {found}, but there are {count} suppliers")
     return result
 
 
@@ -84,7 +89,7 @@ def require(field: str, values: Floats, good: Any, rule: str, names: Names) -> N
     """Raise for the first supplier where `good` is false."""
     if not np.all(good):
         i = int(np.argmin(good))
-        raise ValueError(f"{field} of {supplier_label(names, i)} is {values[i]}: it must be {rule}")
+        raise InputError(f"{field} of {supplier_label(names, i)} is {values[i]}: it must be {rule}")
 
 
 def amounts(field: str, values: Any, count: int, names: Names) -> Floats:

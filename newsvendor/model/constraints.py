@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from newsvendor.model import checks
-from newsvendor.model.checks import set_field
+from newsvendor.model.checks import InputError, set_field
 
 ZERO_VAR = "zero-var"
 CvarLimit = float | Literal["zero-var"]
@@ -64,5 +64,5 @@ def _limit(value: Any) -> CvarLimit:
     if not isinstance(value, str):
         return checks.number("cvar_limit", value)
     if value != ZERO_VAR:
-        raise ValueError(f'cvar_limit must be a number or "{ZERO_VAR}", not {value!r}')
+        raise InputError(f'cvar_limit must be a number or "{ZERO_VAR}", not {value!r}')
     return "zero-var"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from newsvendor.model.checks import Names, array, supplier_label
+from newsvendor.model.checks import InputError, Names, array, supplier_label
 from socp.jit import Floats, brief_entry, span, sqrt
 
 STRIP = 16  # rows compared with their columns at once, which stay in the cache
@@ -36,13 +36,13 @@ def from_factors(own: Floats, values: Any, names: Names) -> Root:
     if loadings.ndim == 1:
         loadings = loadings[:, None]
     if loadings.ndim != 2 or len(loadings) != count:
-        raise ValueError(
+        raise InputError(
             f"loadings has shape {loadings.shape}, but needs a row for each of {count} suppliers"
         )
     factors = loadings.T.copy()
     if not _all_finite(factors):
         i, j = np.argwhere(~np.isfinite(loadings))[0]
-        raise ValueError(f"loadings of {supplier_label(names, i)} has {loadings[i, j]} in it")
+        raise InputError(f"loadings of {supplier_label(names, i)} has {loadings[i, j]} in it")
     return Root(own, factors, False)
 
 
@@ -65,11 +65,11 @@ def from_covariance(values: Any, count: int, names: Names) -> Root:
     variance = matrix.diagonal()
     if variance.min() < 0:
         i = int(variance.argmin())
-        raise ValueError(f"{field} gives {supplier_label(names, i)} the variance {variance[i]}")
+        raise InputError(f"{field} gives {supplier_label(names, i)} the variance {variance[i]}")
     std = np.sqrt(variance)
     for i in np.flatnonzero(std == 0).tolist():
         if matrix[i].any() or matrix[:, i].any():
-            raise ValueError(
+            raise InputError(
                 f"{field} is not positive semidefinite: "
                 f"{supplier_label(names, i)} has no variance but has a covariance"
             )
@@ -105,17 +105,17 @@ def from_correlation(values: Any, std: Floats, names: Names) -> Root:
     if off.max() > 1e-6:
         i = int(off.argmax())
         label = supplier_label(names, i)
-        raise ValueError(f"correlation of {label} with itself is {matrix[i, i]}: it must be 1")
+        raise InputError(f"correlation of {label} with itself is {matrix[i, i]}: it must be 1")
     return _root("correlation", matrix.copy(), std, names)
 
 
 def _square(field: str, values: Any, count: int, names: Names) -> Floats:
     matrix = array(field, values.toarray() if hasattr(values, "toarray") else values)
     if matrix.shape != (count, count):
-        raise ValueError(f"{field} has shape {matrix.shape}, but there are {count} suppliers")
+        raise InputError(f"{field} has shape {matrix.shape}, but there are {count} suppliers")
     if not np.isfinite(matrix).all():
         i, j = np.argwhere(~np.isfinite(matrix))[0]
-        raise ValueError(f"{field} of {_pair(names, i, j)} is {matrix[i, j]}: it must be finite")
+        raise InputError(f"{field} of {_pair(names, i, j)} is {matrix[i, j]}: it must be finite")
     return matrix
 
 
@@ -130,7 +130,7 @@ def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
     count = std.size
     if not _is_symmetric(correlation):
         i, j = np.argwhere(np.abs(correlation - correlation.T) > ROUNDING)[0]
-        raise ValueError(f"{field} is not symmetric: its entries for {_pair(names, i, j)} differ")
+        raise InputError(f"{field} is not symmetric: its entries for {_pair(names, i, j)} differ")
     np.fill_diagonal(correlation, 0.0)
     linked = np.flatnonzero(correlation.any(axis=1))
     own = np.array(std)
@@ -145,7 +145,7 @@ def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
         eigenvalues, vectors = np.linalg.eigh(block)
         if eigenvalues[0] < -ROUNDING * eigenvalues[-1]:
             i, j = np.sort(linked[np.argsort(-np.abs(vectors[:, 0]))[:2]])
-            raise ValueError(
+            raise InputError(
                 f"{field} is not positive semidefinite (eigenvalue {eigenvalues[0]:.3g} as a "
                 f"correlation): look first at {_pair(names, i, j)}"
             )

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from newsvendor.model import checks
-from newsvendor.model.checks import set_field
+from newsvendor.model.checks import InputError, set_field
 from newsvendor.model.constraints import Budget, ServiceLevel
 from newsvendor.model.covariance import demand_loadings
 from newsvendor.model.suppliers import Suppliers
@@ -83,7 +83,7 @@ class Problem:
         salvage = checks.number("salvage", salvage)
         shortage_cost = checks.number("shortage_cost", shortage_cost, 0)
         if price + shortage_cost < salvage:
-            raise ValueError(
+            raise InputError(
                 f"salvage ({salvage:g}) exceeds price + shortage_cost ({price + shortage_cost:g}): "
                 "a unit left over cannot be worth more than a unit sold"
             )
@@ -139,6 +139,23 @@ class Problem:
         return limited or bool(suppliers.min_order.any() or suppliers.fixed_cost.any())
 
 
+def is_discrete(problem: Problem) -> bool:
+    return problem._is_discrete
+
+
+def profit_of(problem: Problem, orders: Floats, demand: Floats, yields: Floats) -> Floats:
+    """(1), less fixed costs, for each value of `demand` and row of `yields`."""
+    suppliers = problem.suppliers
+    supply = yields @ orders
+    return (
+        problem.price * np.minimum(demand, supply)
+        + problem.salvage * np.maximum(supply - demand, 0)
+        - problem.shortage_cost * np.maximum(demand - supply, 0)
+        - yields @ (suppliers.cost * orders)
+        - suppliers.fixed_cost @ (orders > 0)
+    )
+
+
 def _split(demand: Demand, suppliers: Suppliers) -> DemandNoise:
     field, count, names = "yield_correlation", len(suppliers), suppliers._names
     correlation = np.full(count, checks.per_supplier(field, demand.yield_correlation, count))
@@ -147,7 +164,7 @@ def _split(demand: Demand, suppliers: Suppliers) -> DemandNoise:
     explained = np.inf if loadings is None else sum(float(part @ part) for part in loadings)
     if loadings is None or explained > 1 + 1e-9:
         strongest = checks.supplier_label(names, int(np.abs(correlation).argmax()))
-        raise ValueError(
+        raise InputError(
             f"{field} is impossible with these yields: the joint covariance is not positive "
             f"semidefinite (the strongest correlation is with {strongest})"
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.model import checks, covariance
+from newsvendor.model.checks import InputError
 from newsvendor.model.covariance import FactorCovariance, Root
 from socp.jit import Floats, brief_entry
 
@@ -46,13 +47,13 @@ class Suppliers:
         cost = checks.array("cost", cost, labels)
         count = cost.size
         if cost.ndim > 1 or count == 0:
-            raise ValueError(f"cost must list at least one supplier, but has shape {cost.shape}")
+            raise InputError(f"cost must list at least one supplier, but has shape {cost.shape}")
         if labels is not None and len(labels) != count:
-            raise ValueError(f"names has {len(labels)} values, but there are {count} suppliers")
+            raise InputError(f"names has {len(labels)} values, but there are {count} suppliers")
         if (yield_std is None) == (yield_covariance is None):
-            raise ValueError("give either yield_std or yield_covariance")
+            raise InputError("give either yield_std or yield_covariance")
         if correlation is not None and yield_std is None:
-            raise ValueError("correlation goes with yield_std, not with yield_covariance")
+            raise InputError("correlation goes with yield_std, not with yield_covariance")
 
         self._table = table = np.zeros((5, count))
         table[COST] = cost
@@ -157,12 +158,12 @@ def _is_sound(table: Floats) -> bool:
 
 def _distinct(names: Iterable[Any]) -> tuple[str, ...]:
     if isinstance(names, str) or not isinstance(names, Iterable):
-        raise ValueError(f"names must list one name for each supplier, not {names!r}")
+        raise InputError(f"names must list one name for each supplier, not {names!r}")
     labels = tuple(map(str, names))
     if len(set(labels)) < len(labels):
         seen = set()
         for name in labels:
             if name in seen:
-                raise ValueError(f"names has {name!r} more than once")
+                raise InputError(f"names has {name!r} more than once")
             seen.add(name)
     return labels

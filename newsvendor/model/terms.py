@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from newsvendor.model import checks
+from newsvendor.model.checks import InputError
 from newsvendor.model.suppliers import Suppliers
 from socp.jit import Floats, Ints
 
@@ -50,15 +51,15 @@ class LinearLimit:
         named = isinstance(given, Mapping)
         values = np.array(checks.array("weights", list(given.values()) if named else given))
         if not np.isfinite(values).all() or values.ndim > 1:
-            raise ValueError(f"weights must be a list of finite numbers, not {given!r}")
+            raise InputError(f"weights must be a list of finite numbers, not {given!r}")
         least, most = (
             None if value is None else checks.number(field, value)
             for field, value in (("at_least", self.at_least), ("at_most", self.at_most))
         )
         if least is None and most is None:
-            raise ValueError("a LinearLimit needs at_least, at_most or both")
+            raise InputError("a LinearLimit needs at_least, at_most or both")
         if least is not None and most is not None and least > most:
-            raise ValueError(f"at_least ({least:g}) exceeds at_most ({most:g})")
+            raise InputError(f"at_least ({least:g}) exceeds at_most ({most:g})")
         _require_quantity(self.on)
         if named:
             weights: Any = dict(zip(_group("weights", given), values.tolist(), strict=True))
@@ -135,7 +136,7 @@ class MaxShare:
     def __post_init__(self) -> None:
         share = checks.number("share", self.share)
         if not 0 <= share <= 1:
-            raise ValueError(f"share must lie between 0 and 1, not {share}")
+            raise InputError(f"share must lie between 0 and 1, not {share}")
         group = None if self.suppliers is None else _group("suppliers", self.suppliers)
         self.__dict__.update(share=share, suppliers=group)
 
@@ -158,7 +159,7 @@ class MaxSuppliers:
     def __post_init__(self) -> None:
         count = checks.number("the number of suppliers", self.count, 0)
         if count % 1:
-            raise ValueError(f"the number of suppliers must be whole, not {count}")
+            raise InputError(f"the number of suppliers must be whole, not {count}")
         self.__dict__.update(count=int(count))
 
     def __str__(self) -> str:
@@ -170,7 +171,7 @@ LinearTerm = LinearLimit | Commitment | MaxShare
 
 def _require_quantity(on: Any) -> None:
     if on not in ("orders", "deliveries"):
-        raise ValueError(f'on must be "orders" or "deliveries", not {on!r}')
+        raise InputError(f'on must be "orders" or "deliveries", not {on!r}')
 
 
 def _per_order(on: Quantity, members: Ints, suppliers: Suppliers) -> Floats:
@@ -180,10 +181,10 @@ def _per_order(on: Quantity, members: Ints, suppliers: Suppliers) -> Floats:
 def _group(field: str, given: Any) -> Group:
     group = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     if not group:
-        raise ValueError(f"{field} must list at least one supplier")
+        raise InputError(f"{field} must list at least one supplier")
     for member in group:
         if isinstance(member, bool) or not isinstance(member, str | Integral):
-            raise ValueError(f"{field} has {member!r}, which is neither a name nor a position")
+            raise InputError(f"{field} has {member!r}, which is neither a name nor a position")
     return tuple(str(member) if isinstance(member, str) else int(member) for member in group)
 
 
@@ -204,8 +205,8 @@ def _positions(term: LinearTerm, group: Group | None, suppliers: Suppliers) -> I
     for member in group:
         i = known.get(member, -1) if isinstance(member, str) else member
         if not 0 <= i < count:
-            raise ValueError(f"{term} lists {member!r}, which is not one of the {count} suppliers")
+            raise InputError(f"{term} lists {member!r}, which is not one of the {count} suppliers")
         if i in positions:
-            raise ValueError(f"{term} lists {checks.supplier_label(suppliers._names, i)} twice")
+            raise InputError(f"{term} lists {checks.supplier_label(suppliers._names, i)} twice")
         positions[i] = None
     return np.array(list(positions))

@@ -8,6 +8,7 @@ import numpy as np
 from newsvendor.analysis.two_point import worst_case
 from newsvendor.example import example_problem
 from newsvendor.files.writing import write_bytes
+from newsvendor.model import InputError
 from newsvendor.solving.solve import solve
 
 DRAWS = 10_000
@@ -16,7 +17,7 @@ FORMATS = (".png", ".svg", ".pdf")
 
 def draw_figure(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
-        raise ValueError(f"{path}: a figure's name must end in one of {', '.join(FORMATS)}")
+        raise InputError(f"{path}: a figure's name must end in one of {', '.join(FORMATS)}")
     try:
         from matplotlib.figure import Figure
         from matplotlib.ticker import PercentFormatter

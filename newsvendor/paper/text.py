@@ -7,7 +7,7 @@ import numpy as np
 
 from newsvendor.paper.printed import TITLES
 from newsvendor.paper.tables import Comparison
-from newsvendor.report.layout import table
+from newsvendor.presentation.layout import table
 
 
 def comparison_text(number: int, comparisons: Sequence[Comparison]) -> str:

@@ -13,7 +13,7 @@ from newsvendor.conic.layout import Layout, Scales
 from newsvendor.conic.orders import ACCURACY, LOSS_MEAN, SIZE, SNAPS, settle_one
 from newsvendor.conic.prices import Duals, Prices
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError, UnboundedError
-from socp.jit import Floats
+from newsvendor.model import Floats
 
 # Profit is flat near its maximum, so orders have only half the digits of the gap.
 AIM = 1e-10

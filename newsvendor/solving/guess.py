@@ -9,9 +9,9 @@ import numpy as np
 from newsvendor.conic.form import CONSTANT, OFFSETS, RESIDUAL, UNIT, Form
 from newsvendor.conic.parts import Compressed, sample
 from newsvendor.conic.prices import Prices, marginal_costs
+from newsvendor.model import Floats
 from newsvendor.model.suppliers import LOWER, MEAN, UPPER
 from newsvendor.solving.direct import Settings, run_engine
-from socp.jit import Floats
 
 ROUGHLY = {"tolerance": 1e-4, "aim": 1e-4, "verbose": False, "trace": False, "callback": None}
 AVERAGING_STEPS = 30

@@ -9,9 +9,9 @@ import socp
 from newsvendor.conic.form import form_of
 from newsvendor.conic.layout import Layout, Scales
 from newsvendor.conic.prices import Duals
+from newsvendor.model import Floats
 from newsvendor.model.problem import Problem
 from newsvendor.solving.direct import Solution
-from socp.jit import Floats
 
 
 def pack(results: socp.BatchResult, scales: Scales, outlays: Floats) -> Floats:

@@ -9,7 +9,7 @@ from newsvendor.conic.form import Form, form_of
 from newsvendor.conic.named import ConeProgram, named_program
 from newsvendor.conic.orders import moments_at
 from newsvendor.errors import InfeasibleError, UnboundedError
-from newsvendor.model import checks
+from newsvendor.model import InputError, checks
 from newsvendor.model.constraints import ZERO_VAR
 from newsvendor.model.problem import Problem
 from newsvendor.plan import OPTIMAL_GAP, Plan
@@ -36,7 +36,7 @@ def solve(
     """
     checks.require_type("problem", problem, Problem)
     if gap is not OPTIMAL_GAP and checks.number("gap", gap, 0) >= 1:
-        raise ValueError(f"gap is a share of the profit, and must be under 1, not {gap}")
+        raise InputError(f"gap is a share of the profit, and must be under 1, not {gap}")
     try:
         if problem._is_discrete:
             from newsvendor.sourcing.search import choose_suppliers
@@ -71,7 +71,7 @@ def cone_program(problem: Problem, *, compact: bool = False) -> ConeProgram:
     """
     checks.require_type("problem", problem, Problem)
     if problem._is_discrete:
-        raise ValueError(
+        raise InputError(
             "a problem with minimum orders, fixed costs or a limit on the number of suppliers "
             "is not convex, so it has no single cone program"
         )

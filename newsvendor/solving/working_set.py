@@ -14,10 +14,10 @@ from newsvendor.conic.orders import moments_at
 from newsvendor.conic.parts import Compressed, restrict
 from newsvendor.conic.prices import Prices, marginal_costs
 from newsvendor.errors import InfeasibleError, NoPlanError
+from newsvendor.model import Floats, Ints
 from newsvendor.model.suppliers import LOWER, MEAN, UPPER
 from newsvendor.solving.direct import Halted, Settings, Solution, solve_directly
 from newsvendor.solving.guess import guess
-from socp.jit import Floats, Ints
 
 # One direct solve is faster with fewer suppliers, and fewer entries in rows that span them all.
 FEWEST_SUPPLIERS, FEWEST_ENTRIES = 1200, 200 * 200

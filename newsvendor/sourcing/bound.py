@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from newsvendor.model import Floats, Ints
 from newsvendor.sourcing.choices import ON, OPEN, Choices, Node
-from socp.jit import Floats, Ints
 
 ROUNDING = 1e-9  # a gain per unit this small is no reason to order without limit
 

@@ -24,10 +24,10 @@ from newsvendor.conic.form import (
     SALVAGE,
     Form,
 )
+from newsvendor.model import Ints
 from newsvendor.model.problem import Problem
 from newsvendor.model.suppliers import COST, LOWER, MEAN, OWN, UPPER
 from newsvendor.model.terms import MaxShare
-from socp.jit import Ints
 
 OFF, OPEN, ON = range(3)
 Flags = NDArray[np.bool_]

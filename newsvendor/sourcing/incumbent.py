@@ -8,6 +8,7 @@ import numpy as np
 from newsvendor.conic.form import Form
 from newsvendor.conic.parts import restrict
 from newsvendor.errors import InfeasibleError, SolverError
+from newsvendor.model import InputError
 from newsvendor.model.problem import Problem
 from newsvendor.model.suppliers import LOWER, UPPER
 from newsvendor.plan import Plan
@@ -63,7 +64,7 @@ class Incumbent:
 
 
 def _no_prices() -> NoReturn:
-    raise ValueError(
+    raise InputError(
         "marginal prices are not defined with minimum orders, fixed costs or a limit on the "
         "number of suppliers: solve again with the change instead"
     )

@@ -19,10 +19,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import socp
+from newsvendor.model import Floats
 from newsvendor.sourcing.bound import Minorant
 from newsvendor.sourcing.choices import OFF, ON, OPEN, Choices, Node
 from newsvendor.sourcing.rows import Rows
-from socp.jit import Floats
 
 SMALLEST_KNEE = 1e-3
 STEEPEST = 10.0  # variance beyond the secant may be bought at this multiple of the guessed price

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import socp
-from socp.jit import Floats, Ints
+from newsvendor.model import Floats, Ints
 
 
 class Rows:

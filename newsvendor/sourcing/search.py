@@ -8,7 +8,7 @@ import numpy as np
 
 from newsvendor.conic.form import Form
 from newsvendor.errors import InfeasibleError, SolverError
-from newsvendor.model import checks
+from newsvendor.model import InputError, checks
 from newsvendor.model.problem import Problem
 from newsvendor.plan import Plan, Proof
 from newsvendor.solving.direct import Settings
@@ -28,7 +28,7 @@ def choose_suppliers(
     problem: Problem, form: Form, gap: float, progress: bool | None, settings: Settings
 ) -> Plan:
     if not np.isfinite(form.arrays.limits).all():
-        raise ValueError(NO_ZERO_VAR)
+        raise InputError(NO_ZERO_VAR)
     settings = dict(settings)
     limit = settings.pop("time_limit", None)
     seconds = inf if limit is None or limit == inf else checks.number("time_limit", limit, 0)

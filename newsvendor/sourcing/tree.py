@@ -11,6 +11,7 @@ from math import inf, sqrt
 import numpy as np
 
 from newsvendor.conic.form import Form
+from newsvendor.model import Floats, Ints
 from newsvendor.model.problem import Problem
 from newsvendor.solving.direct import Settings
 from newsvendor.sourcing.bound import Bound
@@ -18,7 +19,6 @@ from newsvendor.sourcing.choices import OFF, ON, OPEN, Choices, Flags, Node
 from newsvendor.sourcing.incumbent import Incumbent
 from newsvendor.sourcing.relaxation import Program, Relaxed, knees
 from socp import Status
-from socp.jit import Floats, Ints
 
 WHOLE = 1e-5  # a share of use this close to 0 or 1 is not fractional
 NO_RISK = 1e-6

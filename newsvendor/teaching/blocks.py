@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from newsvendor.conic.named import ConeProgram
-from newsvendor.pictures.canvas import BLUE, GREY
+from newsvendor.model import Ints
+from newsvendor.presentation.pictures.canvas import BLUE, GREY
 from newsvendor.teaching import frames
-from socp.jit import Ints
 
 MOST_CELLS = 8  # along one side of a block: a larger block is shrunk
 

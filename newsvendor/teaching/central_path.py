@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 import socp
-from newsvendor.pictures.canvas import BLUE, GREY, ORANGE
+from newsvendor.model import Floats, InputError
+from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE
 from newsvendor.teaching import frames
 from newsvendor.teaching.examples import two_variables
 from newsvendor.teaching.frames import GREEN, INSIDE
-from socp.jit import Floats
 
 GRID = 90
 
@@ -21,7 +21,7 @@ class Region:
 
     def __init__(self, program: socp.Program) -> None:
         if np.size(program.c) != 2 or program.h is None or np.any(np.shape(program.b)[:1]):
-            raise ValueError("the program must have two variables, inequalities and no equalities")
+            raise InputError("the program must have two variables, inequalities and no equalities")
         G = program.G.toarray() if hasattr(program.G, "toarray") else program.G
         self.c, self.G, self.h = (np.asarray(v, float) for v in (program.c, G, program.h))
         cones = program.cones or {"l": self.h.size}
@@ -62,7 +62,7 @@ def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -
     result, region = program.solve(trace=True), Region(program)
     inside = socp.solve([0, 0], *program.arguments[1:]).x
     if result.status != socp.Status.OPTIMAL or not region.margin(inside) > 0:
-        raise ValueError("the program needs an optimum and a point strictly inside its region")
+        raise InputError("the program needs an optimum and a point strictly inside its region")
     iterates = frames.iterates_of(result)
     points = np.array([iterate.x for iterate in iterates])
     ends = (socp.solve(c, *program.arguments[1:]).x for c in [*np.eye(2), *-np.eye(2)])

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import socp
-from newsvendor.pictures.canvas import require_matplotlib
+from newsvendor.model import InputError
+from newsvendor.presentation.pictures.canvas import require_matplotlib
 
 GREEN, INSIDE = "#00875f", "#e3ecf5"
 _LAYER = "layer-"
@@ -27,7 +28,7 @@ def new_figure(panels: int, width: float = 6.4, height: float = 3.3) -> tuple[An
 def iterates_of(result: socp.Result) -> list[socp.Iteration]:
     """The start and every iteration."""
     if result.start is None:
-        raise ValueError("the result has no trace: solve with trace=True")
+        raise InputError("the result has no trace: solve with trace=True")
     return [result.start, *result.trace]
 
 
@@ -40,7 +41,7 @@ def show_layer(figure: Any, iteration: int | None) -> Any:
     layered, name = _layered(figure), f"{_LAYER}{iteration}"
     if iteration is not None and all(artist.get_gid() != name for artist in layered):
         last = max(int(artist.get_gid().removeprefix(_LAYER)) for artist in layered)
-        raise ValueError(f"iteration must be from 0 to {last}, not {iteration!r}")
+        raise InputError(f"iteration must be from 0 to {last}, not {iteration!r}")
     for artist in layered:
         artist.set_visible(artist.get_gid() == name)
     return figure

@@ -8,8 +8,8 @@ from string import Template
 import socp
 from newsvendor.conic.named import named_program
 from newsvendor.model.problem import Problem
-from newsvendor.pictures.canvas import label
-from newsvendor.report.layout import amount
+from newsvendor.presentation.layout import amount
+from newsvendor.presentation.pictures.canvas import label
 from newsvendor.teaching import frames
 from newsvendor.teaching.blocks import plot_blocks
 from newsvendor.teaching.central_path import plot_central_path

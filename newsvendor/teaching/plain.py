@@ -6,7 +6,7 @@ A and [A; G] of full rank.
 
 import numpy as np
 
-from socp.jit import Floats
+from newsvendor.model import Floats
 
 
 def arrow(v: Floats) -> Floats:

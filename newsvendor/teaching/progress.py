@@ -7,7 +7,7 @@ import numpy as np
 
 import socp
 from newsvendor.model.problem import Problem
-from newsvendor.pictures.canvas import BLUE, GREY, ORANGE, label
+from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, label
 from newsvendor.teaching import frames
 from newsvendor.teaching.frames import GREEN
 from newsvendor.teaching.watch import Watched, convex_form, watch

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 import socp
-from newsvendor.pictures.canvas import BLUE, GREY, ORANGE
+from newsvendor.model import Floats, InputError
+from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE
 from newsvendor.teaching import frames, plain
 from newsvendor.teaching.frames import GREEN, INSIDE
-from socp.jit import Floats
 
 TILT = 0.3  # the height of the rim's ellipse, over its width
 MARKS = (("s", BLUE), ("z", ORANGE), ("λ = Wz = W⁻¹s", GREEN))
@@ -46,7 +46,7 @@ def plot_scaling(result: socp.Result, iteration: int = 0, rows: slice = slice(-3
 def _rays(s: Floats, z: Floats) -> Floats:
     """Where s, z and λ cross height 1. λ is NaN once rounding has put s or z on the boundary."""
     if s.size != 3 or any(np.hypot(*v[1:]) > (1 + 1e-9) * v[0] for v in (s, z)):
-        raise ValueError("rows must be those of a second-order cone of size 3")
+        raise InputError("rows must be those of a second-order cone of size 3")
     with np.errstate(all="ignore"):
         points = np.array([s, z, plain.scaling(s, z) @ z])
         return points[:, 1:] / points[:, :1]

@@ -1,7 +1,7 @@
 """Say what an iteration did, from its numbers."""
 
 import socp
-from newsvendor.report.layout import percent
+from newsvendor.presentation.layout import percent
 
 
 def describe(now: socp.Iteration, before: socp.Iteration | None) -> str:

@@ -10,11 +10,11 @@ from newsvendor.conic.assembly import assemble
 from newsvendor.conic.form import Form, form_of
 from newsvendor.conic.named import named_program
 from newsvendor.errors import NoPlanError
+from newsvendor.model import Floats, Ints
 from newsvendor.model.problem import Problem
 from newsvendor.solving.direct import AIM
 from newsvendor.solving.solve import optimise
 from newsvendor.teaching.sentences import describe
-from socp.jit import Floats, Ints
 
 MOST_SHOWN = 8
 NOTHING = np.empty(0)

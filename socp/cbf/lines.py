@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO
 
+from socp.result import InputError
+
 CHUNK = 2**20
 # Text beyond this allowance is padding, so a small gzip file cannot keep the reader busy.
 FREE_CHARACTERS = 2**22
@@ -26,8 +28,8 @@ class Lines:
         self._position = self._lines_read = 0
         self._allowance = FREE_CHARACTERS
 
-    def fault(self, cause: str, number: int | None = None) -> ValueError:
-        return ValueError(f"{self.name}, line {number or max(self.number, 1)}: {cause}")
+    def fault(self, cause: str, number: int | None = None) -> InputError:
+        return InputError(f"{self.name}, line {number or max(self.number, 1)}: {cause}")
 
     def remain(self) -> bool:
         while self._position == len(self._texts):
@@ -75,4 +77,4 @@ def open_lines(path: str | os.PathLike[str]) -> Iterator[Lines]:
             text = io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", errors="replace")
             yield Lines(os.fspath(path), stack.enter_context(text))
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise ValueError(f"{os.fspath(path)}: the gzip data is damaged: {error}") from None
+            raise InputError(f"{os.fspath(path)}: the gzip data is damaged: {error}") from None

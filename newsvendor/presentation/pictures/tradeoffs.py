@@ -9,9 +9,9 @@ from newsvendor.analysis.sweeps import Sweep
 from newsvendor.errors import InfeasibleError, NoPlanError
 from newsvendor.model.checks import require_type
 from newsvendor.model.constraints import ServiceLevel
-from newsvendor.pictures.canvas import BLUE, GREY, ORANGE, Axes, legend, prepare
 from newsvendor.plan import Plan
-from newsvendor.report.layout import percent
+from newsvendor.presentation.layout import percent
+from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, Axes, legend, prepare
 from newsvendor.solving.solve import solve
 
 RISKS = (0.99, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01)

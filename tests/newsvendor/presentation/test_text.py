@@ -3,7 +3,7 @@ import json
 import pytest
 
 import newsvendor as nv
-from newsvendor.report.layout import amount, percent
+from newsvendor.presentation.layout import amount, percent
 from tests.support.changes import example, factor_problem
 
 

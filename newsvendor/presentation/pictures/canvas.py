@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from newsvendor.report.layout import printable
+from newsvendor.presentation.layout import printable
 
 Axes = Any  # Matplotlib's, which may not be installed
 Drawing = Callable[[Axes], Any]

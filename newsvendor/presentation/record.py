@@ -6,9 +6,9 @@ from typing import Any
 from newsvendor.analysis.margins import Sensitivities, defined_sensitivities
 from newsvendor.analysis.simulation import Simulation
 from newsvendor.analysis.sweeps import Sweep
+from newsvendor.model import Floats
 from newsvendor.model.constraints import Budget
 from newsvendor.plan import Plan
-from socp.jit import Floats
 
 QUANTILES = (0.01, 0.05, 0.5, 0.95)
 

@@ -9,9 +9,9 @@ from newsvendor.analysis.margins import Sensitivities
 from newsvendor.analysis.simulation import Simulation
 from newsvendor.analysis.sweeps import Sweep
 from newsvendor.analysis.two_point import WorstCase
-from newsvendor.report.layout import amount, paragraphs, percent, table
-from newsvendor.report.record import QUANTILES
-from newsvendor.report.text import (
+from newsvendor.presentation.layout import amount, paragraphs, percent, table
+from newsvendor.presentation.record import QUANTILES
+from newsvendor.presentation.text import (
     MOST_ROWS,
     constraint_lines,
     largest,

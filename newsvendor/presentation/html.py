@@ -5,8 +5,8 @@ from html import escape
 
 from newsvendor.analysis.margins import defined_sensitivities
 from newsvendor.plan import Plan
-from newsvendor.report.layout import printable
-from newsvendor.report.text import constraint_lines, order_rows, summary_rows
+from newsvendor.presentation.layout import printable
+from newsvendor.presentation.text import constraint_lines, order_rows, summary_rows
 
 
 def plan_html(plan: Plan) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 
 from newsvendor.analysis.simulation import Simulation
 from newsvendor.model.checks import require_type
-from newsvendor.pictures.canvas import BLUE, GREY, ORANGE, PALE, Axes, legend, prepare
-from newsvendor.report.layout import amount, percent
+from newsvendor.presentation.layout import amount, percent
+from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, PALE, Axes, legend, prepare
 
 BINS = 60
 TAIL = 0.001  # this share at each end is gathered into the outermost bars

@@ -3,13 +3,13 @@
 import numpy as np
 
 from newsvendor.analysis.margins import Sensitivities, ShadowPrice, defined_sensitivities, outcomes
+from newsvendor.model import Floats, Ints
 from newsvendor.model.constraints import ZERO_VAR, Budget
 from newsvendor.model.problem import Risk
 from newsvendor.model.suppliers import Suppliers
 from newsvendor.model.terms import MaxShare, MaxSuppliers
 from newsvendor.plan import Plan, RiskOutcome, TermOutcome
-from newsvendor.report.layout import amount, paragraphs, percent, table
-from socp.jit import Floats, Ints
+from newsvendor.presentation.layout import amount, paragraphs, percent, table
 
 MOST_ROWS = 40
 

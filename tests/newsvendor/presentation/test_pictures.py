@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import newsvendor as nv
-from newsvendor.pictures.canvas import render
+from newsvendor.presentation.pictures.canvas import render
 from tests.support.reference import literal_optimum
 
 

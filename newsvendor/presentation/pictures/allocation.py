@@ -4,10 +4,10 @@ import numpy as np
 
 from newsvendor.analysis.margins import defined_sensitivities
 from newsvendor.model.checks import require_type
-from newsvendor.pictures.canvas import BLUE, GREY, PALE, Axes, label, legend, prepare
 from newsvendor.plan import Plan
-from newsvendor.report.layout import amount
-from newsvendor.report.text import name_of, shown_suppliers
+from newsvendor.presentation.layout import amount
+from newsvendor.presentation.pictures.canvas import BLUE, GREY, PALE, Axes, label, legend, prepare
+from newsvendor.presentation.text import name_of, shown_suppliers
 
 MOST_BARS = 16
 BANDS = 40

@@ -1,6 +1,7 @@
 """The report: one HTML page that needs no other file, no network and no script."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,16 +10,16 @@ import numpy as np
 from newsvendor.analysis.margins import Sensitivities, UndefinedError, sensitivities
 from newsvendor.analysis.simulation import Simulation, simulate
 from newsvendor.files.writing import Destination, write_text
+from newsvendor.model import InputError, Ints
 from newsvendor.model.checks import require_type
-from newsvendor.pictures.allocation import plot_allocation
-from newsvendor.pictures.canvas import Drawing, render
-from newsvendor.pictures.profits import plot_simulation
-from newsvendor.pictures.tradeoffs import plot_frontier
 from newsvendor.plan import Plan
-from newsvendor.report.html import paragraphs, table, text
-from newsvendor.report.layout import amount, percent
-from newsvendor.report.text import constraint_lines, name_of, order_rows, summary_rows
-from socp.jit import Ints
+from newsvendor.presentation.html import paragraphs, table, text
+from newsvendor.presentation.layout import amount, percent
+from newsvendor.presentation.pictures.allocation import plot_allocation
+from newsvendor.presentation.pictures.canvas import Drawing, render
+from newsvendor.presentation.pictures.profits import plot_simulation
+from newsvendor.presentation.pictures.tradeoffs import plot_frontier
+from newsvendor.presentation.text import constraint_lines, name_of, order_rows, summary_rows
 
 OPEN_ROWS = 20  # a longer list is folded away
 MOST_ROWS = 20_000  # in one folded list
@@ -47,6 +48,7 @@ def write_report(
     *,
     title: str = "Order plan",
     simulation: Simulation | None = None,
+    warnings: Sequence[str] = (),
 ) -> None:
     """Write one page with the orders, constraints, entry prices and three pictures.
 
@@ -59,7 +61,7 @@ def write_report(
 
     require_type("plan", plan, Plan)
     if simulation is not None and simulation.plan is not plan:
-        raise ValueError("simulation is of another plan")
+        raise InputError("simulation is of another plan")
     found, why_not = None, ""
     try:
         found = sensitivities(plan)
@@ -77,7 +79,7 @@ def write_report(
         )
         + paragraphs([f"{percent(simulation.fill_rate)} of all demand is met.", *simulation.notes]),
     }
-    body = _summary(plan) + "".join(
+    body = _summary(plan, [*warnings, *plan.notes]) + "".join(
         f"<section><h2>{heading}</h2>\n{content}</section>\n"
         for heading, content in sections.items()
     )
@@ -85,7 +87,7 @@ def write_report(
     write_text(path, PAGE.format(title=text(title), style=style, body=body))
 
 
-def _summary(plan: Plan) -> str:
+def _summary(plan: Plan, notes: Sequence[str]) -> str:
     problem, demand = plan.problem, plan.problem.demand
     given = (
         f"Demand has mean {demand.mean:,.10g} and standard deviation {demand.std:,.10g}. "
@@ -96,8 +98,8 @@ def _summary(plan: Plan) -> str:
         f"<div><dt>{text(name)}</dt><dd>{text(value)}</dd></div>"
         for name, value in summary_rows(plan)
     )
-    notes = f"<aside>{paragraphs(plan.notes)}</aside>" if plan.notes else ""
-    return f"{paragraphs([given, WORST_CASE])}<dl>{figures}</dl>{notes}\n"
+    aside = f"<aside>{paragraphs(notes)}</aside>" if notes else ""
+    return f"{paragraphs([given, WORST_CASE])}<dl>{figures}</dl>{aside}\n"
 
 
 def _orders(plan: Plan, found: Sensitivities | None) -> str:
