@@ -1,33 +1,55 @@
 """How much to order from each of many unreliable suppliers, knowing only means and covariances."""
 
-from newsvendor.analysis.information import InformedPlan, expected_profit, solve_informed
-from newsvendor.analysis.margins import Sensitivities, sensitivities
-from newsvendor.analysis.sampling import draw_scenarios
-from newsvendor.analysis.scenarios import Scenarios, realised_profit
-from newsvendor.analysis.simulation import Simulation, simulate
-from newsvendor.analysis.sweeps import Sweep, sweep
-from newsvendor.analysis.two_point import WorstCase, worst_case
-from newsvendor.conic.named import ConeProgram
-from newsvendor.errors import InfeasibleError, NoPlanError, SolverError, UnboundedError
-from newsvendor.example import example_problem
+from newsvendor.api import (
+    InformedPlan,
+    Plan,
+    Sensitivities,
+    Simulation,
+    Sweep,
+    WorstCase,
+    cone_program,
+    draw_scenarios,
+    evaluate,
+    example_problem,
+    expected_profit,
+    plot_allocation,
+    plot_frontier,
+    plot_simulation,
+    plot_sweep,
+    precompile,
+    realised_profit,
+    sensitivities,
+    simulate,
+    solve,
+    solve_informed,
+    solve_many,
+    sweep,
+    worst_case,
+    write_report,
+)
+from newsvendor.errors import InfeasibleError, NoPlanError, Remedy, SolverError, UnboundedError
 from newsvendor.files.suppliers import read_suppliers
+from newsvendor.formulation import ConeProgram
 from newsvendor.history.backtesting import Backtest, backtest
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_history
 from newsvendor.history.records import History
-from newsvendor.model.constraints import Budget, ServiceLevel
-from newsvendor.model.covariance import FactorCovariance
-from newsvendor.model.problem import Demand, Problem
-from newsvendor.model.suppliers import Suppliers
-from newsvendor.model.terms import Commitment, LinearLimit, MaxShare, MaxSuppliers
-from newsvendor.plan import Plan
-from newsvendor.precompiling import precompile
-from newsvendor.presentation.page import write_report
-from newsvendor.presentation.pictures.allocation import plot_allocation
-from newsvendor.presentation.pictures.profits import plot_simulation
-from newsvendor.presentation.pictures.tradeoffs import plot_frontier, plot_sweep
-from newsvendor.solving.many import solve_many
-from newsvendor.solving.solve import cone_program, evaluate, solve
+from newsvendor.model import (
+    Budget,
+    Commitment,
+    Demand,
+    FactorCovariance,
+    LinearLimit,
+    MaxShare,
+    MaxSuppliers,
+    Problem,
+    RiskOutcome,
+    Scenarios,
+    ServiceLevel,
+    ShadowPrice,
+    Suppliers,
+    TermOutcome,
+)
 from newsvendor.teaching.blocks import plot_blocks
 from newsvendor.teaching.central_path import plot_central_path
 from newsvendor.teaching.page import explain
@@ -51,13 +73,17 @@ __all__ = [
     "NoPlanError",
     "Plan",
     "Problem",
+    "Remedy",
+    "RiskOutcome",
     "Scenarios",
     "Sensitivities",
     "ServiceLevel",
+    "ShadowPrice",
     "Simulation",
     "SolverError",
     "Suppliers",
     "Sweep",
+    "TermOutcome",
     "UnboundedError",
     "WorstCase",
     "backtest",

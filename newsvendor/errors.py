@@ -2,23 +2,54 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from newsvendor.model.constraints import Budget, ServiceLevel
+from newsvendor.model import Budget, Constraint, Loosening, ServiceLevel
 
 
 class NoPlanError(RuntimeError):
-    """The base of the errors that `solve` raises for a valid problem."""
+    """The base of the errors that `solve` raises for a valid problem.
+
+    Examples
+    --------
+    >>> issubclass(InfeasibleError, NoPlanError)
+    True
+    """
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """A looser form of one conflicting constraint, with which a solve has found a plan."""
+    """A looser form of one conflicting constraint, with which a solve has found a plan.
 
-    index: int  # of the constraint to replace, in the problem's `constraints`
+    Attributes
+    ----------
+    index, replacement
+        The position in the problem's `constraints`, and what to put there.
+    sufficient, tightest : bool
+        Whether no other conflict remains, and whether the search ruled out a tighter one.
+
+    Examples
+    --------
+    >>> import dataclasses, newsvendor as nv
+    >>> limits = [nv.MaxSuppliers(0), nv.ServiceLevel(0.1)]
+    >>> (error,) = nv.solve_many([dataclasses.replace(nv.example_problem(), constraints=limits)])
+    >>> error.remedies[0].replacement
+    MaxSuppliers(count=1)
+    """
+
+    index: int
     replacement: Any
-    sufficient: bool  # if not, it ends this conflict but the other constraints have another
-    tightest: bool  # if not, a tighter one may work too: the search ran out of time or accuracy
+    sufficient: bool
+    tightest: bool
+
+
+class Conflict(NamedTuple):
+    """What a diagnosis finds, before it is put into words."""
+
+    constraints: tuple[Constraint, ...]
+    supplier_terms: tuple[str, ...]
+    remedies: list[tuple[Remedy, Loosening]]
+    stopped_after: float | None  # seconds, if the time ran out
 
 
 @dataclass(frozen=True)
@@ -33,8 +64,10 @@ class InfeasibleError(NoPlanError):
     """No orders meet the constraints. The message and the attributes say what would work.
 
     Finding that out takes a few more solves, which are made when the error is first printed,
-    pickled or asked. Code that only catches it does not pay for them.
+    pickled or asked. They take at most 30 seconds, or the solve's `time_limit`.
 
+    Examples
+    --------
     >>> import dataclasses, newsvendor as nv
     >>> limits = [nv.ServiceLevel(0.1), nv.Budget(4e6, risk=0.1)]
     >>> try:
@@ -94,8 +127,22 @@ class InfeasibleError(NoPlanError):
 
 
 class UnboundedError(NoPlanError):
-    """Profit grows without bound."""
+    """Profit grows without bound.
+
+    Examples
+    --------
+    >>> import dataclasses, newsvendor as nv
+    >>> nv.solve_many([dataclasses.replace(nv.example_problem(), salvage=650)])
+    [UnboundedError("profit has no bound: ...")]
+    """
 
 
 class SolverError(NoPlanError):
-    """The solve stopped before it had proved anything."""
+    """The solve stopped before it had proved anything.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> isinstance(nv.solve_many([nv.example_problem()], max_iterations=1)[0], SolverError)
+    True
+    """

@@ -2,39 +2,30 @@
 
 from collections.abc import Callable
 from math import sqrt
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.arguments import scenario_count
-from newsvendor.analysis.joint import joint_of
-from newsvendor.analysis.scenarios import Scenarios
-from newsvendor.model import Floats, InputError, checks
-from newsvendor.model.checks import require_type
-from newsvendor.model.problem import Problem
+from newsvendor.model import Floats, InputError, Problem, Scenarios, joint_of, require
+
+MOST_NUMBERS = 200_000_000  # held in one table of scenarios
 
 Draw = Callable[[np.random.Generator, int], Floats]  # gives rows of (yields, demand)
 
 
-def draw_scenarios(
-    problem: Problem, distribution: str = "normal", count: int = 10_000, seed: Any = 0
-) -> Scenarios:
-    """`count` independent draws of demand and yields. Nothing is clipped to [0, 1].
-
-    "normal": jointly normal.
-    "uniform": uniform where independent; correlated values are sums of uniform risks.
-    "all-or-nothing": a yield is 0 or mean + variance / mean, which is 1 if the variance is
-    mean (1 - mean). Demand is normal. Suppliers fail when a normal variable with the problem's
-    correlations is low, so the yields' own correlations come out weaker than the problem's.
-
-    >>> import newsvendor as nv
-    >>> draw_scenarios(nv.example_problem(), "uniform", 500)
-    <Scenarios: 500 of 6 suppliers>
-    """
-    require_type("problem", problem, Problem)
-    count = scenario_count(count, len(problem.suppliers) + len(problem.suppliers._factors) + 1)
+def draw(problem: Problem, distribution: str, count: int, seed: Any) -> Scenarios:
+    count = scenario_count(count, joint_of(problem).risks)
     draws = sampler(problem, distribution)(np.random.default_rng(seed), count)
     return Scenarios(draws[:, -1], draws[:, :-1])
+
+
+def scenario_count(count: Any, numbers_each: int) -> int:
+    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1:
+        raise InputError(f"count must be a whole number, at least 1, not {count!r}")
+    if int(count) > (most := MOST_NUMBERS // numbers_each):
+        raise InputError(f"count is {count:,}, but at most {most:,} such scenarios are held")
+    return int(count)
 
 
 def sampler(problem: Problem, distribution: str, *also_known: str) -> Draw:
@@ -46,7 +37,7 @@ def sampler(problem: Problem, distribution: str, *also_known: str) -> Draw:
 
 def caveats(problem: Problem, distribution: str) -> tuple[str, ...]:
     """How the distribution departs from the problem's moments."""
-    correlated = len(problem.suppliers._factors) or problem._demand_noise is not None
+    correlated = len(joint_of(problem).factors) or problem.demand.yield_correlation is not None
     if distribution == "all-or-nothing" and correlated:
         return ("All-or-nothing yields are less strongly correlated than the problem states.",)
     return ()
@@ -72,18 +63,18 @@ def _all_or_nothing(problem: Problem) -> Draw:
     suppliers, normal = problem.suppliers, _normal(problem)
     mean, std = suppliers.yield_mean, suppliers.yield_std
     rule = "above 0 for an all-or-nothing yield that varies"
-    checks.require("yield_mean", mean, (mean > 0) | (std == 0), rule, suppliers._names)
+    require(suppliers, "yield_mean", mean, (mean > 0) | (std == 0), rule)
     risky = std > 0
     whole, threshold = mean.copy(), np.full(mean.size, -np.inf)
     whole[risky] += std[risky] ** 2 / mean[risky]
     threshold[risky] = mean[risky] - std[risky] * ndtri(mean[risky] / whole[risky])
 
-    def draw(generator: np.random.Generator, count: int) -> Floats:
+    def failing(generator: np.random.Generator, count: int) -> Floats:
         draws = normal(generator, count)
         draws[:, :-1] = whole * (draws[:, :-1] > threshold)
         return draws
 
-    return draw
+    return failing
 
 
 SAMPLERS = {"normal": _normal, "uniform": _uniform, "all-or-nothing": _all_or_nothing}

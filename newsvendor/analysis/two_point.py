@@ -12,12 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.arguments import scenario_count
-from newsvendor.analysis.joint import joint_of
-from newsvendor.analysis.scenarios import Scenarios
-from newsvendor.model import Floats, InputError, checks
-from newsvendor.model.checks import require_type
-from newsvendor.plan import Plan
+from newsvendor.analysis.assessment import Assessment
+from newsvendor.analysis.sampling import scenario_count
+from newsvendor.model import Floats, InputError, Scenarios, checks, joint_of, label_of
 
 # Up to this many suppliers M is the paper's symmetric root, which is dense. Beyond, it is
 # L (I - u u'): the same moments and shortfall, in the memory of L.
@@ -25,17 +22,17 @@ MOST_SYMMETRIC = 200
 ROUNDING = 1e-12
 
 
-class WorstCase:
-    """A distribution with the problem's moments, under which the shortfall takes two values.
-
-    `shortfalls` and `probabilities` give the lower value, then the higher. The ranges are exact,
-    and `yield_ranges` has a row (least, greatest) per supplier.
-    """
-
-    def __init__(self, plan: Plan, higher: float) -> None:
+class TwoPoint:
+    def __init__(self, plan: Assessment, shortage: float | None = None) -> None:
         self.plan = plan
         self._joint = joint = joint_of(plan.problem)
         m, sigma = plan.shortfall_mean, plan.shortfall_std
+        if shortage is None:  # hypot(m, sigma), kept above m where a tiny sigma would round away
+            higher = max(hypot(m, sigma), float(np.nextafter(m, np.inf)))
+        elif (higher := checks.number("shortage", shortage)) <= max(m, 0):
+            raise InputError(
+                f"shortage must exceed both 0 and the mean shortfall ({m:,.6g}), not {higher:g}"
+            )
         self._direction = np.zeros(joint.risks)  # u
         self._steps = np.zeros(2)  # the values of (X - m) / sigma
         self.probabilities = np.array([0.0, 1.0] if m > 0 else [1.0, 0.0])
@@ -64,7 +61,7 @@ class WorstCase:
             weights @ self._joint.mean
             + weights @ self._along * self._steps
             - (margin + problem.shortage_cost) * np.maximum(self.shortfalls, 0)
-            - suppliers.fixed_cost @ (orders > 0)
+            - self.plan.fixed_costs
         )
         if self._root is None:
             exposure = self._joint.exposure(weights) - weights @ self._along * self._direction
@@ -81,7 +78,7 @@ class WorstCase:
         notes = []
         if outside.size:
             i = int(outside[0])
-            label = checks.supplier_label(self.plan.problem.suppliers._names, i)
+            label = label_of(self.plan.problem.suppliers, i)
             others = f", as do those of {outside.size - 1:,} more" if outside.size > 1 else ""
             notes.append(
                 f"The yield of {label} ranges from {least[i]:.4f} to {greatest[i]:.4f}, "
@@ -92,17 +89,10 @@ class WorstCase:
         return tuple(notes)
 
     def sample(self, count: int, seed: Any = 0) -> Scenarios:
-        """`count` independent draws. The same seed gives the same draws."""
+        """`count` independent draws, as `Scenarios`. The same `seed` gives the same draws."""
         count = scenario_count(count, self._joint.risks)
         draws = self._draw(np.random.default_rng(seed), count)
         return Scenarios(draws[:, -1], draws[:, :-1])
-
-    def __str__(self) -> str:
-        from newsvendor.presentation.findings import worst_case_text
-
-        return worst_case_text(self)
-
-    __repr__ = __str__
 
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         joint, root = self._joint, self._root
@@ -135,27 +125,3 @@ class WorstCase:
         for loadings, share in zip(factors, u[n:-1], strict=True):
             reach += np.abs(loadings - along * share)
         return np.append(reach, np.abs(demand - self._along[-1] * u).sum())
-
-
-def worst_case(plan: Plan, shortage: float | None = None) -> WorstCase:
-    """The distribution under which the plan's expected profit is its `worst_case_profit`.
-
-    Given `shortage`, it is instead the one that falls short by that much most often. As
-    `shortage` nears 0, its chance of a shortage nears the plan's `shortage_probability`.
-
-    >>> import newsvendor as nv
-    >>> worst = worst_case(nv.solve(nv.example_problem()))
-    >>> worst.shortfalls.round(), worst.probabilities.round(2)
-    (array([-289.,  289.]), array([0.17, 0.83]))
-    """
-    require_type("plan", plan, Plan)
-    m, sigma = plan.shortfall_mean, plan.shortfall_std
-    if shortage is None:
-        # hypot(m, sigma), kept above m where a tiny sigma would round away.
-        return WorstCase(plan, max(hypot(m, sigma), float(np.nextafter(m, np.inf))))
-    shortage = checks.number("shortage", shortage)
-    if shortage <= max(m, 0):
-        raise InputError(
-            f"shortage must exceed both 0 and the mean shortfall ({m:,.6g}), not {shortage:g}"
-        )
-    return WorstCase(plan, shortage)

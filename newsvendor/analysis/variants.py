@@ -8,11 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.model import InputError
-from newsvendor.model.constraints import Budget, ServiceLevel
-from newsvendor.model.covariance import FactorCovariance
-from newsvendor.model.problem import Problem
-from newsvendor.model.suppliers import Suppliers
+from newsvendor.model import Budget, FactorCovariance, InputError, Problem, ServiceLevel, Suppliers
 
 Variant = Callable[[float], Problem]
 
@@ -89,15 +85,7 @@ def correlated(suppliers: Suppliers, pair: tuple[int, int] | None, value: float)
     if abs(value) > 1:
         raise InputError(f"correlation must lie between -1 and 1, not {value:g}")
     covariance = _common(suppliers, value) if pair is None else _of_pair(suppliers, pair, value)
-    return Suppliers(
-        suppliers.cost,
-        suppliers.yield_mean,
-        yield_covariance=covariance,
-        capacity=suppliers.capacity,
-        min_order=suppliers._min_order,
-        fixed_cost=suppliers._fixed_cost,
-        names=suppliers._names,
-    )
+    return suppliers.replace(yield_covariance=covariance)
 
 
 def _common(suppliers: Suppliers, value: float) -> Any:
@@ -112,8 +100,8 @@ def _common(suppliers: Suppliers, value: float) -> Any:
 
 
 def _of_pair(suppliers: Suppliers, pair: tuple[int, int], value: float) -> Any:
-    (own, factors, _), (i, j) = suppliers._root, pair
-    std = suppliers.yield_std
+    (i, j), std, given = pair, suppliers.yield_std, suppliers.yield_covariance
+    own, factors = given.own_std, given.loadings.T
     change = value * std[i] * std[j] - factors[:, i] @ factors[:, j]
     room = own[i] * own[j]
     if abs(change) <= room * (1 + 1e-12):  # one more factor, taken out of the pair's own risks
@@ -129,7 +117,7 @@ def _of_pair(suppliers: Suppliers, pair: tuple[int, int], value: float) -> Any:
 
 
 def _require_small(suppliers: Suppliers, value: float) -> None:
-    if len(suppliers) > max(MOST_DENSE, 2 * len(suppliers._factors)):
+    if len(suppliers) > max(MOST_DENSE, 2 * suppliers.yield_covariance.loadings.shape[1]):
         raise InputError(
             f"a correlation of {value:g} needs a full covariance matrix, "
             f"which is formed for at most {MOST_DENSE:,} suppliers"

@@ -1,16 +1,26 @@
-"""The one place that joins the layers."""
+"""The one place that joins the layers: `solve` and its kin, and the results that they return."""
 
-from newsvendor.analysis.information import solve_informed
-from newsvendor.analysis.margins import defined_sensitivities
-from newsvendor.analysis.simulation import simulate
-from newsvendor.analysis.sweeps import MOST_POINTS, Sweep, sweep
-from newsvendor.example import EXAMPLE_FILE
-from newsvendor.plan import OPTIMAL_GAP, Plan
-from newsvendor.precompiling import precompile
-from newsvendor.presentation.page import write_report
-from newsvendor.presentation.pictures.allocation import plot_allocation
-from newsvendor.presentation.pictures.profits import plot_simulation
-from newsvendor.presentation.pictures.tradeoffs import plot_sweep
-from newsvendor.presentation.text import plan_text
-from newsvendor.solving.many import solve_many
-from newsvendor.solving.solve import evaluate, solve
+from newsvendor.algorithms import OPTIMAL_GAP
+from newsvendor.analysis import MOST_POINTS
+from newsvendor.analysis import margins_or_none as defined_sensitivities
+from newsvendor.api.example import EXAMPLE_FILE, example_problem
+from newsvendor.api.information import InformedPlan, expected_profit, solve_informed
+from newsvendor.api.margins import Sensitivities, Sweep, sensitivities, sweep
+from newsvendor.api.outcomes import (
+    Simulation,
+    WorstCase,
+    draw_scenarios,
+    realised_profit,
+    simulate,
+    worst_case,
+)
+from newsvendor.api.plan import Plan, plan_text
+from newsvendor.api.precompiling import precompile
+from newsvendor.api.reports import (
+    plot_allocation,
+    plot_frontier,
+    plot_simulation,
+    plot_sweep,
+    write_report,
+)
+from newsvendor.api.solving import cone_program, evaluate, solve, solve_many

@@ -1,8 +1,23 @@
-"""What the user states, and its closed forms, in NumPy."""
+"""What the user states, and its closed forms, in NumPy. It knows nothing of cones or files."""
 
-from newsvendor.model.checks import Floats, InputError, Ints
-from newsvendor.model.constraints import ZERO_VAR, Budget, CvarLimit, ServiceLevel
+from newsvendor.model.checks import Floats, InputError, Ints, require_type
+from newsvendor.model.constraint import Constraint, Loosening, Outcome, ShadowPrice, Standing
 from newsvendor.model.covariance import FactorCovariance
-from newsvendor.model.problem import Constraint, Demand, Problem, is_discrete, profit_of
-from newsvendor.model.suppliers import Suppliers
-from newsvendor.model.terms import Commitment, LinearLimit, MaxShare, MaxSuppliers
+from newsvendor.model.demand import Demand
+from newsvendor.model.describing import form_of, shape_of, stack_of
+from newsvendor.model.form import Form, Linear
+from newsvendor.model.joint import Joint, joint_of
+from newsvendor.model.loss import TIGHT, Loss, cvar_risk
+from newsvendor.model.problem import Problem, is_discrete, most_suppliers, penalty_of, profit_of
+from newsvendor.model.risk_limits import ZERO_VAR, Budget, CvarLimit, RiskOutcome, ServiceLevel
+from newsvendor.model.scenarios import Scenarios, fitted
+from newsvendor.model.suppliers import (
+    Suppliers,
+    amounts_for,
+    fixed_costs,
+    in_order,
+    label_of,
+    name_of,
+    require,
+)
+from newsvendor.model.terms import Commitment, LinearLimit, MaxShare, MaxSuppliers, TermOutcome

@@ -1,15 +1,14 @@
 """Every yield covariance is held as diag(own²) + factors' factors, with `factors` r × n."""
 
 from dataclasses import dataclass
-from math import inf
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from newsvendor.model.checks import InputError, Names, array, supplier_label
-from socp.jit import Floats, brief_entry, span, sqrt
+from newsvendor.model.checks import Floats, InputError, Names, array, supplier_label
 
-STRIP = 16  # rows compared with their columns at once, which stay in the cache
+STRIP = 64  # rows compared with their columns at once, which stay in the cache
 SMALL = 30  # up to here, the checks in NumPy would take longer than the solve
 ROUNDING = 1e-9  # the asymmetry or negative eigenvalue forgiven in a correlation matrix
 
@@ -18,17 +17,25 @@ ROUNDING = 1e-9  # the asymmetry or negative eigenvalue forgiven in a correlatio
 class FactorCovariance:
     """The covariance diag(own_std²) + loadings loadings', which is never formed.
 
-    `own_std` has a value per supplier; `loadings` has a row per supplier and a column per factor.
+    Parameters
+    ----------
+    own_std : float or array of shape (n,)
+        The deviation of each yield that it shares with no other.
+    loadings : array of shape (n, r)
+        What one deviation of each of r independent factors adds to each yield.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> nv.Suppliers([6, 7], 0.9, yield_covariance=FactorCovariance(0.03, [0.04, 0])).yield_std
+    array([0.05, 0.03])
     """
 
     own_std: Any
     loadings: Any
 
 
-class Root(NamedTuple):
-    own: Floats
-    factors: Floats
-    triangular: bool  # factors[j, i] = 0 for i < j
+Root = tuple[Floats, Floats, bool]  # own, factors, and whether factors[j, i] = 0 for i < j
 
 
 def from_factors(own: Floats, values: Any, names: Names) -> Root:
@@ -40,27 +47,18 @@ def from_factors(own: Floats, values: Any, names: Names) -> Root:
             f"loadings has shape {loadings.shape}, but needs a row for each of {count} suppliers"
         )
     factors = loadings.T.copy()
-    if not _all_finite(factors):
+    if np.count_nonzero(np.isfinite(factors)) < factors.size:
         i, j = np.argwhere(~np.isfinite(loadings))[0]
         raise InputError(f"loadings of {supplier_label(names, i)} has {loadings[i, j]} in it")
-    return Root(own, factors, False)
-
-
-@brief_entry
-def _all_finite(matrix: Floats) -> bool:
-    finite = True
-    for j in range(matrix.shape[0]):
-        for i in range(matrix.shape[1]):
-            finite &= abs(matrix[j, i]) < inf
-    return finite
+    return own, factors, False
 
 
 def from_covariance(values: Any, count: int, names: Names) -> Root:
     field = "yield_covariance"
     if count <= SMALL and type(values) is np.ndarray and values.shape == (count, count):
-        factors = array(field, values).copy()
-        if _plain_cholesky(factors):
-            return Root(np.zeros(count), factors, True)
+        factors = _plain_cholesky(array(field, values))
+        if factors is not None:
+            return np.zeros(count), factors, True
     matrix = _square(field, values, count, names)
     variance = matrix.diagonal()
     if variance.min() < 0:
@@ -79,24 +77,20 @@ def from_covariance(values: Any, count: int, names: Names) -> Root:
     return _root(field, correlation, std, names)
 
 
-@brief_entry
-def _plain_cholesky(a: Floats) -> bool:
-    """Overwrite `a` with its upper factor if it is symmetric, clearly definite, not diagonal."""
-    linked = False
-    for j in range(a.shape[0]):
-        variance = a[j, j]
-        for i in range(j, a.shape[0]):
-            value = a[j, i]
-            if not abs(value - a[i, j]) <= ROUNDING * sqrt(variance * a[i, i]):
-                return False
-            linked |= i > j and value != 0
-            for k in range(j):
-                value -= a[k, j] * a[k, i]
-            if i == j and not value > 1e-6 * variance:
-                return False
-            a[i, j] = 0.0
-            a[j, i] = sqrt(value) if i == j else value / a[j, j]
-    return linked
+def _plain_cholesky(matrix: Floats) -> Floats | None:
+    """The upper factor, if the matrix is exactly symmetric, clearly definite and not diagonal."""
+    lower, failed = _lapack().dpotrf(matrix.T, 1)
+    pairs = zip(lower.diagonal().tolist(), matrix.diagonal().tolist(), strict=True)
+    if failed or matrix.tobytes() != matrix.tobytes("F") or np.count_nonzero(lower) == len(lower):
+        return None
+    return lower.T if all([pivot * pivot > 1e-6 * variance for pivot, variance in pairs]) else None
+
+
+@cache
+def _lapack() -> Any:
+    from scipy.linalg import lapack
+
+    return lapack
 
 
 def from_correlation(values: Any, std: Floats, names: Names) -> Root:
@@ -125,8 +119,6 @@ def _pair(names: Names, i: int, j: int) -> str:
 
 def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
     """Factorise `correlation`, which is overwritten, so that scale plays no part in the checks."""
-    from scipy.linalg import lapack
-
     count = std.size
     if not _is_symmetric(correlation):
         i, j = np.argwhere(np.abs(correlation - correlation.T) > ROUNDING)[0]
@@ -136,10 +128,10 @@ def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
     own = np.array(std)
     own[linked] = 0.0
     if linked.size == 0:
-        return Root(own, np.zeros((0, count)), False)
+        return own, np.zeros((0, count)), False
     block = correlation if linked.size == count else correlation[np.ix_(linked, linked)]
     np.fill_diagonal(block, 1.0)
-    lower, failed = lapack.dpotrf(block.T, lower=True)
+    lower, failed = _lapack().dpotrf(block.T, lower=True)
     upper = lower.T
     if failed or lower.diagonal().min() < 1e-6:  # singular or indefinite
         eigenvalues, vectors = np.linalg.eigh(block)
@@ -153,29 +145,27 @@ def _root(field: str, correlation: Floats, std: Floats, names: Names) -> Root:
         upper = np.linalg.qr((vectors[:, kept] * np.sqrt(eigenvalues[kept])).T, mode="r")
     upper *= std[linked]
     if linked.size == count:
-        return Root(own, np.ascontiguousarray(upper), True)
+        return own, np.ascontiguousarray(upper), True
     factors = np.zeros((len(upper), count))
     factors[:, linked] = upper
-    return Root(own, factors, True)
+    return own, factors, True
 
 
-@brief_entry
 def _is_symmetric(a: Floats) -> bool:
-    skewed = False
-    for top in range(0, len(a), STRIP):
-        for j in span(top, len(a)):
-            for i in span(top, min(top + STRIP, len(a))):
-                skewed |= abs(a[i, j] - a[j, i]) > ROUNDING
-    return not skewed
+    tops = range(0, len(a), STRIP)
+    strips = (a[top:, top : top + STRIP] - a[top : top + STRIP, top:].T for top in tops)
+    return all(max(strip.max(), -strip.min()) <= ROUNDING for strip in strips)
 
 
-def demand_loadings(root: Root, covariance: Floats) -> tuple[Floats, Floats] | None:
+def demand_loadings(
+    own: Floats, factors: Floats, covariance: Floats
+) -> tuple[Floats, Floats] | None:
     """The shortest (u, v) with own u + factors' v = covariance, or None if there is none.
 
     These are a variable's loadings on the own risks and the factors that give it this covariance
     with the yields.
     """
-    own, loadings = root.own, root.factors.T
+    loadings = factors.T
     has_own, rank = own > 0, loadings.shape[1]
     v, free = np.zeros(rank), np.eye(rank)
     if rank and not has_own.all():  # suppliers without an own risk pin v down

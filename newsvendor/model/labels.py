@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.model.checks import InputError
+from newsvendor.model.checks import InputError, array, read_only
 
 
 def labels_of(values: Any, axis: int = 0) -> tuple[Any, ...] | None:
@@ -39,6 +39,45 @@ def aligned(field: str, values: Any, labels: Sequence[Any] | None, axis: int = 0
     odd = min(place.keys() ^ set(wanted), default=None)
     fault = f"has {odd!r}, which is not among them" if odd in place else f"lacks {odd!r}"
     raise InputError(f"the labels of {field} must match {wanted[:3]}..., but it {fault}")
+
+
+class Labels:
+    """The suppliers' order: by their names, or by the index of the table that they came from."""
+
+    def __init__(self, names: tuple[str, ...] | None, index: tuple[Any, ...] | None) -> None:
+        self.names, self.index = names, index
+
+    def arrange(self, field: str, values: Any, axis: int = 0) -> Any:
+        own = labels_of(values, axis)
+        if own is None or own == self.index:
+            return values
+        if self.index is not None and set(own) == set(self.index):
+            return aligned(field, values, self.index, axis)
+        made_up = [f"Supplier {i + 1}" for i in range(len(own))]
+        return aligned(
+            field, values, self.names or (made_up if {*own} == {*made_up} else None), axis
+        )
+
+    def adopt(self, field: str, values: Any, square: bool = False) -> Any:
+        """`arrange`. The first labels seen become the index, and the first words the names."""
+        values = self.arrange(field, values)
+        if (own := labels_of(values)) is not None:
+            self.index = self.index or own
+            if (
+                self.names is None
+                and all(type(x) is str for x in own)
+                and len(set(own)) == len(own)
+            ):
+                self.names = own
+        return self.arrange(field, values, 1) if square else values
+
+
+def own_copy(field: str, values: Any) -> Any:
+    """Floats that the caller cannot change. Labels stay on until there are suppliers to match."""
+    if values is None:
+        return None
+    numbers, own = read_only(np.array(array(field, values))), labels_of(values)
+    return numbers if own in (None, tuple(range(numbers.size))) else values.astype(float).copy()
 
 
 def data_frame(columns: Mapping[str, Any], names: Sequence[str]) -> Any:

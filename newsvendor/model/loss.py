@@ -3,7 +3,7 @@
 from math import hypot, sqrt
 from typing import NamedTuple
 
-from newsvendor.model.checks import probability
+TIGHT = 1e-7  # a limit that is met to within this share of its size counts as binding
 
 
 class Loss(NamedTuple):
@@ -11,6 +11,7 @@ class Loss(NamedTuple):
 
     mean: float
     std: float
+    size: float = 0.0  # the sum of its terms' magnitudes, against which rounding is judged
 
     @property
     def expected_excess(self) -> float:
@@ -29,10 +30,22 @@ class Loss(NamedTuple):
 
     def cvar(self, risk: float) -> float:
         """The mean of the worst `risk` share of outcomes."""
-        risk = probability("risk", risk)
-        return self.mean + self.std * sqrt((1 - risk) / risk)
+        return self.mean + self.std * cvar_factor(risk)
 
     def value_at_risk(self, risk: float) -> float:
         """The paper's VaR: the alpha that minimises (27b). It is not a worst-case quantile."""
-        risk = probability("risk", risk)
-        return self.mean + self.std * (1 - 2 * risk) / (2 * sqrt(risk * (1 - risk)))
+        return self.mean + self.std * var_factor(risk)
+
+
+def cvar_factor(risk: float) -> float:
+    """The k for which the worst-case CVaR is mean + k deviation."""
+    return sqrt((1 - risk) / risk)
+
+
+def cvar_risk(factor: float) -> float:
+    """The inverse of `cvar_factor`."""
+    return 1 / (1 + factor * factor)
+
+
+def var_factor(risk: float) -> float:
+    return (1 - 2 * risk) / (2 * risk * cvar_factor(risk))

@@ -1,56 +1,47 @@
-"""Demand, and the whole decision."""
+"""The whole decision, and its profit (1)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import sqrt
-from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from newsvendor.model import checks
-from newsvendor.model.checks import InputError, set_field
-from newsvendor.model.constraints import Budget, ServiceLevel
-from newsvendor.model.covariance import demand_loadings
+from newsvendor.model.checks import Floats, InputError, set_field
+from newsvendor.model.constraint import Constraint
+from newsvendor.model.demand import Demand, DemandNoise, split_noise
 from newsvendor.model.suppliers import Suppliers
-from newsvendor.model.terms import LinearTerm, MaxSuppliers, Sums
-from socp.jit import Floats
-
-Risk = ServiceLevel | Budget
-Constraint = Risk | LinearTerm | MaxSuppliers
 
 
-@dataclass(frozen=True, init=False, eq=False)
-class Demand:
-    """Demand's mean and standard deviation, and its correlation with each supplier's yield."""
+class _Derived:
+    """What a problem works out from its fields."""
 
-    mean: float
-    std: float
-    yield_correlation: Any
-
-    def __init__(self, mean: float, std: float = 0.0, yield_correlation: Any = None) -> None:
-        if yield_correlation is not None:
-            given = checks.array("yield_correlation", yield_correlation)
-            yield_correlation = checks.read_only(np.array(given))
-        set_field(self, "mean", checks.number("demand mean", mean, 0))
-        set_field(self, "std", checks.number("demand std", std, 0))
-        set_field(self, "yield_correlation", yield_correlation)
-
-
-class DemandNoise(NamedTuple):
-    """Demand's loadings on the suppliers' own risks and on the factors, and what is left."""
-
-    own: Floats
-    factors: Floats
-    residual: float
+    _noise: DemandNoise | None  # None if demand is uncorrelated with the yields
+    _seats: int | None  # the tightest limit on the number of suppliers
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Problem:
-    """One product for one period: a unit sold earns `price`, a unit left over earns `salvage`,
-    and a unit of unmet demand costs `shortage_cost`. `dataclasses.replace` makes variants.
+class Problem(_Derived):
+    """One product for one period. `dataclasses.replace` makes variants.
 
+    Parameters
+    ----------
+    suppliers : Suppliers
+    demand : Demand
+    price, salvage, shortage_cost : float
+        The money earned per unit sold, earned per unit left over, and paid per unit short.
+    constraints : iterable
+        Service levels, budgets and sourcing terms.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If an argument is out of range, of the wrong type, or does not fit the suppliers.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
     >>> suppliers = Suppliers(cost=[621, 635], yield_mean=[0.75, 0.9], yield_std=[0.08, 0.03])
-    >>> problem = Problem(suppliers, Demand(7500), price=700, constraints=[ServiceLevel(0.1)])
+    >>> problem = Problem(suppliers, Demand(7500), price=700, constraints=[nv.ServiceLevel(0.1)])
     """
 
     suppliers: Suppliers
@@ -59,12 +50,6 @@ class Problem:
     salvage: float
     shortage_cost: float
     constraints: tuple[Constraint, ...]
-
-    # Derived from the fields. These defaults spare a plain problem the time to store them.
-    _risk_limits: ClassVar[tuple[Risk, ...]] = ()  # the service levels and budgets, in order
-    _linear_terms: ClassVar[tuple[tuple[LinearTerm, Sums], ...]] = ()
-    _count_limit: ClassVar[int | None] = None
-    _demand_noise: ClassVar[DemandNoise | None] = None  # None if uncorrelated with the yields
 
     def __init__(
         self,
@@ -88,59 +73,41 @@ class Problem:
                 "a unit left over cannot be worth more than a unit sold"
             )
         constraints = (constraints,) if isinstance(constraints, Constraint) else tuple(constraints)
+        seats = None
+        for constraint in constraints:
+            if not isinstance(constraint, Constraint):
+                raise TypeError(f"constraints has {constraint!r}, which is not a constraint")
+            constraint.check(suppliers)
+            if (most := constraint.seats) is not None and (seats is None or most < seats):
+                seats = most
+        noise = None if demand.yield_correlation is None else split_noise(demand, suppliers)
         set_field(self, "suppliers", suppliers)
         set_field(self, "demand", demand)
         set_field(self, "price", price)
         set_field(self, "salvage", salvage)
         set_field(self, "shortage_cost", shortage_cost)
         set_field(self, "constraints", constraints)
-        set_field(self, "_risk_limits", constraints)
-        for constraint in constraints:
-            if type(constraint) is not ServiceLevel:  # which needs no more checks
-                self._sort_constraints()
-                break
-        if demand.yield_correlation is not None:
-            set_field(self, "_demand_noise", _split(demand, suppliers))
+        set_field(self, "_noise", noise)
+        set_field(self, "_seats", seats)
 
-    def _sort_constraints(self) -> None:
-        suppliers, risks, sums, counts = self.suppliers, [], [], []
-        for constraint in self.constraints:
-            if isinstance(constraint, Risk):
-                risks.append(constraint)
-            elif isinstance(constraint, LinearTerm):
-                sums.append((constraint, constraint._sums(suppliers)))
-            elif isinstance(constraint, MaxSuppliers):
-                counts.append(constraint.count)
-            else:
-                raise TypeError(f"constraints has {constraint!r}, which is not a constraint")
-            if isinstance(constraint, Budget) and constraint.unit_cost is not None:
-                checks.amounts("unit_cost", constraint.unit_cost, len(suppliers), suppliers._names)
-        set_field(self, "_risk_limits", tuple(risks))
-        set_field(self, "_linear_terms", tuple(sums))
-        set_field(self, "_count_limit", min(counts, default=None))
 
-    @property
-    def _penalty(self) -> float:
-        """p + u - s: what each unit of shortage takes off the profit in (1)."""
-        return self.price + self.shortage_cost - self.salvage
+def penalty_of(problem: Problem) -> float:
+    """p + u - s: what each unit of shortage takes off the profit."""
+    return problem.price + problem.shortage_cost - problem.salvage
 
-    @property
-    def _most_suppliers(self) -> int:
-        most = self._count_limit
-        return len(self.suppliers) if most is None else min(most, len(self.suppliers))
 
-    @property
-    def _is_discrete(self) -> bool:
-        """Whether using a supplier at all is a decision, which makes the problem nonconvex."""
-        suppliers = self.suppliers
-        if suppliers._min_order is suppliers._fixed_cost is self._count_limit is None:
-            return False
-        limited = self._most_suppliers < len(suppliers)
-        return limited or bool(suppliers.min_order.any() or suppliers.fixed_cost.any())
+def most_suppliers(problem: Problem) -> int:
+    count = len(problem.suppliers)
+    return count if problem._seats is None else min(problem._seats, count)
 
 
 def is_discrete(problem: Problem) -> bool:
-    return problem._is_discrete
+    """Whether using a supplier at all is a decision, which makes the problem nonconvex."""
+    suppliers = problem.suppliers
+    if suppliers._min_order is suppliers._fixed_cost is problem._seats is None:
+        return False
+    limited = most_suppliers(problem) < len(suppliers)
+    return limited or bool(suppliers.min_order.any() or suppliers.fixed_cost.any())
 
 
 def profit_of(problem: Problem, orders: Floats, demand: Floats, yields: Floats) -> Floats:
@@ -154,20 +121,3 @@ def profit_of(problem: Problem, orders: Floats, demand: Floats, yields: Floats) 
         - yields @ (suppliers.cost * orders)
         - suppliers.fixed_cost @ (orders > 0)
     )
-
-
-def _split(demand: Demand, suppliers: Suppliers) -> DemandNoise:
-    field, count, names = "yield_correlation", len(suppliers), suppliers._names
-    correlation = np.full(count, checks.per_supplier(field, demand.yield_correlation, count))
-    checks.require(field, correlation, np.abs(correlation) <= 1, "between -1 and 1", names)
-    loadings = demand_loadings(suppliers._root, correlation * suppliers.yield_std)
-    explained = np.inf if loadings is None else sum(float(part @ part) for part in loadings)
-    if loadings is None or explained > 1 + 1e-9:
-        strongest = checks.supplier_label(names, int(np.abs(correlation).argmax()))
-        raise InputError(
-            f"{field} is impossible with these yields: the joint covariance is not positive "
-            f"semidefinite (the strongest correlation is with {strongest})"
-        )
-    own, factors = loadings
-    residual = sqrt(max(1 - explained, 0))
-    return DemandNoise(demand.std * own, demand.std * factors, demand.std * residual)

@@ -1,5 +1,7 @@
 """The price list."""
 
+import sys
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from math import inf
@@ -8,27 +10,49 @@ from typing import Any
 import numpy as np
 
 from newsvendor.model import checks, covariance
-from newsvendor.model.checks import InputError
-from newsvendor.model.covariance import FactorCovariance, Root
-from socp.jit import Floats, brief_entry
-
-# The rows of the table that the compiled code reads. LOWER and UPPER bound the order.
-COST, MEAN, OWN, LOWER, UPPER = range(5)
+from newsvendor.model.checks import Floats, InputError, read_only
+from newsvendor.model.covariance import FactorCovariance
+from newsvendor.model.labels import Labels, labels_of
 
 
 class Suppliers:
-    """What each supplier charges per delivered unit, and the share of an order that it delivers.
+    """What each of n suppliers charges, and the share of an order that it delivers: its yield.
 
-    Give the yields' spread as `yield_std`, with a `correlation` matrix unless they are independent,
-    or as `yield_covariance`: a matrix or a `FactorCovariance`. An order is at most `capacity` (inf
-    or None for no limit), and either nothing or at least `min_order`. `fixed_cost` is paid to each
-    supplier used. Apart from `cost`, a single number stands for all suppliers. Arrays are copied.
+    Apart from `cost`, a single number stands for all suppliers. Arrays are copied, and pandas
+    objects are matched by their labels, which are also the default names.
 
+    Parameters
+    ----------
+    cost : array of shape (n,)
+        Money per delivered unit.
+    yield_mean, yield_std : array of shape (n,)
+        As shares, such as 0.9.
+    correlation : array of shape (n, n), optional
+        Between the yields. By default they are independent.
+    yield_covariance : array of shape (n, n) or FactorCovariance, optional
+        In place of `yield_std` and `correlation`.
+    capacity, min_order : array of shape (n,), optional
+        In units. An order is at most the first (inf or None: no limit), and 0 or at least the last.
+    fixed_cost : array of shape (n,), optional
+        Money paid to each supplier used.
+    names : n strings, optional
+
+    Raises
+    ------
+    ValueError
+        Naming the field and the supplier whose value cannot be used.
+
+    Examples
+    --------
     >>> Suppliers(cost=[621, 635], yield_mean=[0.75, 0.9], yield_std=[0.08, 0.03])
     <Suppliers: 2 with independent yields>
     """
 
-    __slots__ = ("_factors", "_fixed_cost", "_min_order", "_names", "_table", "_triangular")
+    __slots__ = (
+        *("_capacity", "_cost", "_factors", "_fixed_cost", "_index", "_mean", "_min_order"),
+        *("_names", "_own", "_positions", "_triangular"),
+    )
+    _own: Floats
 
     def __init__(
         self,
@@ -43,58 +67,110 @@ class Suppliers:
         fixed_cost: Any = None,
         names: Iterable[Any] | None = None,
     ) -> None:
-        self._names = labels = None if names is None else _distinct(names)
-        cost = checks.array("cost", cost, labels)
-        count = cost.size
-        if cost.ndim > 1 or count == 0:
-            raise InputError(f"cost must list at least one supplier, but has shape {cost.shape}")
-        if labels is not None and len(labels) != count:
-            raise InputError(f"names has {len(labels)} values, but there are {count} suppliers")
         if (yield_std is None) == (yield_covariance is None):
             raise InputError("give either yield_std or yield_covariance")
         if correlation is not None and yield_std is None:
             raise InputError("correlation goes with yield_std, not with yield_covariance")
+        std_field, loadings = "yield_std", None
+        if factored := isinstance(yield_covariance, FactorCovariance):
+            std_field, yield_std, loadings = (
+                "own_std",
+                yield_covariance.own_std,
+                yield_covariance.loadings,
+            )
+            yield_covariance = None
+        index, labels = None, None if names is None else _distinct(names)
+        if "pandas" in sys.modules:
+            given = cost, yield_mean, yield_std, capacity, min_order, fixed_cost, loadings
+            if any(hasattr(values, "axes") for values in (*given, correlation, yield_covariance)):
+                order = Labels(labels, labels_of(names))
+                fields = "cost", "yield_mean", std_field, "capacity", "min_order", "fixed_cost"
+                arranged = map(order.adopt, (*fields, "loadings"), given)
+                cost, yield_mean, yield_std, capacity, min_order, fixed_cost, loadings = arranged
+                correlation = order.adopt("correlation", correlation, square=True)
+                yield_covariance = order.adopt("yield_covariance", yield_covariance, square=True)
+                labels, index = order.names and _distinct(order.names), order.index
+        self._names, self._index = labels, index
+        self._positions: dict[str, int] | None = None
+        self._read_columns(cost, yield_mean, std_field, yield_std, capacity)
 
-        self._table = table = np.zeros((5, count))
-        table[COST] = cost
-        table[MEAN] = checks.per_supplier("yield_mean", yield_mean, count, labels)
-        factored = isinstance(yield_covariance, FactorCovariance)
-        std_field, std = (
-            ("own_std", yield_covariance.own_std) if factored else ("yield_std", yield_std)
-        )
-        if factored or std is not None:
-            table[OWN] = checks.per_supplier(std_field, std, count, labels)
-        if isinstance(capacity, (list, tuple)):
-            capacity = [inf if limit is None else limit for limit in capacity]
-        table[UPPER] = (
-            inf if capacity is None else checks.per_supplier("capacity", capacity, count, labels)
-        )
-        if not _is_sound(table):
-            for field, row in (("cost", COST), ("yield_mean", MEAN), (std_field, OWN)):
-                checks.amounts(field, table[row], count, labels)
-            checks.require("capacity", table[UPPER], table[UPPER] >= 0, "at least 0", labels)
-
+        count = self._cost.size
         if correlation is not None:
-            root = covariance.from_correlation(correlation, table[OWN], labels)
+            root = covariance.from_correlation(correlation, self._own, labels)
         elif factored:
-            root = covariance.from_factors(table[OWN], yield_covariance.loadings, labels)
+            root = covariance.from_factors(self._own, loadings, labels)
         elif yield_covariance is not None:
             root = covariance.from_covariance(yield_covariance, count, labels)
         else:
-            root = None
-        if root is None:
-            self._factors, self._triangular = _no_factors(count), False
-        else:
-            table[OWN], self._factors, self._triangular = root
+            root = self._own, _no_factors(count), False
+        self._own, self._factors, self._triangular = root
+        self._min_order = None if min_order is None else amounts_for(self, "min_order", min_order)
+        self._fixed_cost = (
+            None if fixed_cost is None else amounts_for(self, "fixed_cost", fixed_cost)
+        )
 
-        self._min_order = self._fixed_cost = None
-        if min_order is not None:
-            self._min_order = checks.amounts("min_order", min_order, count, labels)
-        if fixed_cost is not None:
-            self._fixed_cost = checks.amounts("fixed_cost", fixed_cost, count, labels)
+    def _read_columns(self, cost: Any, mean: Any, std_field: str, std: Any, capacity: Any) -> None:
+        """They are copied side by side, so that two looks check them all."""
+        names = self._names
+        cost = checks.array("cost", cost, names)
+        count = cost.size
+        if cost.ndim > 1 or count == 0:
+            raise InputError(f"cost must list at least one supplier, but has shape {cost.shape}")
+        if names is not None and len(names) != count:
+            raise InputError(f"names has {len(names)} values, but there are {count} suppliers")
+        if isinstance(capacity, (list, tuple)):
+            capacity = [inf if limit is None else limit for limit in capacity]
+        block = np.empty((4, count))
+        block[0], block[1] = cost, checks.per_supplier("yield_mean", mean, count, names)
+        block[2] = 0.0 if std is None else checks.per_supplier(std_field, std, count, names)
+        block[3] = (
+            inf if capacity is None else checks.per_supplier("capacity", capacity, count, names)
+        )
+        self._cost, self._mean, self._own, self._capacity = block[0], block[1], block[2], block[3]
+        if not (block.item(block.argmin()) >= 0 and block.item(block[:3].argmax()) < inf):
+            for field, values in zip(("cost", "yield_mean", std_field), block, strict=False):
+                amounts_for(self, field, values)
+            require(self, "capacity", self._capacity, self._capacity >= 0, "at least 0")
+
+    def replace(self, **changes: Any) -> "Suppliers":
+        """The same suppliers with some fields changed.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of `Suppliers`. A new `yield_std` alone keeps the correlations.
+
+        Returns
+        -------
+        Suppliers
+
+        Examples
+        --------
+        >>> Suppliers([621, 635], 0.9, 0.05).replace(capacity=5000).capacity
+        array([5000., 5000.])
+        """
+        kept = {"cost": self._cost, "yield_mean": self._mean, "capacity": self._capacity}
+        terms = {"min_order": self._min_order, "fixed_cost": self._fixed_cost, "names": self._names}
+        for field in changes.keys() & {*kept, "min_order", "fixed_cost", "yield_std"}:
+            changes[field] = in_order(self, field, changes[field])
+        own, loadings, same = self._own, self._factors.T, False
+        if "correlation" in changes:
+            changes.setdefault("yield_std", self.yield_std)
+        elif same := "yield_covariance" not in changes:
+            if "yield_std" in changes:
+                old, new = self.yield_std, amounts_for(self, "yield_std", changes.pop("yield_std"))
+                scale = new / np.where(old > 0, old, inf)
+                own, loadings = np.where(old > 0, own * scale, new), loadings * scale[:, None]
+            changes["yield_covariance"] = FactorCovariance(own, loadings)
+        variant = Suppliers(**{**kept, **terms, **changes})
+        variant._index = self._index
+        variant._triangular |= same and self._triangular
+        return variant
+
+    __replace__ = replace
 
     def __len__(self) -> int:
-        return self._table.shape[1]
+        return self._cost.size
 
     def __repr__(self) -> str:
         kind = "correlated" if len(self._factors) else "independent"
@@ -106,39 +182,69 @@ class Suppliers:
 
     @property
     def cost(self) -> Floats:
-        return checks.read_only(self._table[COST])
+        return read_only(self._cost)
 
     @property
     def yield_mean(self) -> Floats:
-        return checks.read_only(self._table[MEAN])
+        return read_only(self._mean)
 
     @property
     def yield_std(self) -> Floats:
-        shared = np.einsum("ji,ji->i", self._factors, self._factors)
-        return checks.read_only(np.sqrt(self._table[OWN] ** 2 + shared))
+        return read_only(
+            np.sqrt(self._own**2 + np.einsum("ji,ji->i", self._factors, self._factors))
+        )
 
     @property
     def yield_covariance(self) -> FactorCovariance:
         """The covariance in factor form, however it was given."""
-        own, factors, _ = self._root
-        return FactorCovariance(checks.read_only(own), checks.read_only(factors.T))
+        return FactorCovariance(read_only(self._own), read_only(self._factors.T))
 
     @property
     def capacity(self) -> Floats:
-        return checks.read_only(self._table[UPPER])
+        return read_only(self._capacity)
 
     @property
     def min_order(self) -> Floats:
-        return checks.read_only(np.zeros(len(self)) if self._min_order is None else self._min_order)
+        return read_only(np.zeros(len(self)) if self._min_order is None else self._min_order)
 
     @property
     def fixed_cost(self) -> Floats:
-        cost = self._fixed_cost
-        return checks.read_only(np.zeros(len(self)) if cost is None else cost)
+        return read_only(np.zeros(len(self)) if self._fixed_cost is None else self._fixed_cost)
 
-    @property
-    def _root(self) -> Root:
-        return Root(self._table[OWN], self._factors, self._triangular)
+    def _places(self) -> dict[str, int]:
+        if self._positions is None:
+            self._positions = {name: i for i, name in enumerate(self.names)}
+        return self._positions
+
+
+def fixed_costs(suppliers: Suppliers, orders: Floats) -> float:
+    return 0.0 if suppliers._fixed_cost is None else float(suppliers._fixed_cost @ (orders > 0))
+
+
+def name_of(suppliers: Suppliers, i: int) -> str:
+    """`suppliers.names[i]`, without making up a name for all the others."""
+    return f"Supplier {i + 1}" if suppliers._names is None else suppliers._names[i]
+
+
+def label_of(suppliers: Suppliers, i: int) -> str:
+    """A supplier as a message names it."""
+    return checks.supplier_label(suppliers._names, i)
+
+
+def in_order(suppliers: Suppliers, field: str, values: Any, axis: int = 0) -> Any:
+    """`values` in the suppliers' order, if it has labels."""
+    return Labels(suppliers._names, suppliers._index).arrange(field, values, axis)
+
+
+def amounts_for(suppliers: Suppliers, field: str, values: Any) -> Floats:
+    """A read-only copy with a finite, non-negative value for each supplier."""
+    return checks.amounts(
+        field, in_order(suppliers, field, values), len(suppliers), suppliers._names
+    )
+
+
+def require(suppliers: Suppliers, field: str, values: Floats, good: Any, rule: str) -> None:
+    checks.require(field, values, good, rule, suppliers._names)
 
 
 @lru_cache
@@ -146,24 +252,11 @@ def _no_factors(count: int) -> Floats:
     return np.empty((0, count))
 
 
-@brief_entry
-def _is_sound(table: Floats) -> bool:
-    """Whether nothing is negative or NaN, and only capacities are infinite."""
-    sound = True
-    for row in range(table.shape[0]):
-        for i in range(table.shape[1]):
-            sound &= (table[row, i] >= 0) & ((table[row, i] < inf) | (row == UPPER))
-    return sound
-
-
 def _distinct(names: Iterable[Any]) -> tuple[str, ...]:
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"names must list one name for each supplier, not {names!r}")
     labels = tuple(map(str, names))
     if len(set(labels)) < len(labels):
-        seen = set()
-        for name in labels:
-            if name in seen:
-                raise InputError(f"names has {name!r} more than once")
-            seen.add(name)
+        twice, _ = Counter(labels).most_common(1)[0]
+        raise InputError(f"names has {twice!r} more than once")
     return labels

@@ -1,41 +1,98 @@
-"""Contract and policy terms: linear limits on the orders, and the number of suppliers.
-
-Wherever a term lists suppliers, a string is a name and an integer is a position, from 0.
-"""
+"""Contract and policy terms: linear limits on the orders, and the number of suppliers."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from numbers import Integral
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
 from newsvendor.model import checks
-from newsvendor.model.checks import InputError
-from newsvendor.model.suppliers import Suppliers
-from socp.jit import Floats, Ints
+from newsvendor.model.checks import Floats, InputError, Ints
+from newsvendor.model.constraint import NUDGE, Constraint, Loosening, Reach, Standing, last_digit
+from newsvendor.model.form import Draft, Sums
+from newsvendor.model.labels import own_copy
+from newsvendor.model.loss import TIGHT
+from newsvendor.model.suppliers import Suppliers, in_order, label_of
 
 Quantity = Literal["orders", "deliveries"]
 Group = tuple[str | int, ...]
 
 
-class Sums(NamedTuple):
-    """least <= weights @ orders[members] - share × all expected deliveries <= most, row by row."""
+@dataclass(frozen=True)
+class TermOutcome:
+    """How a plan stands against a linear limit, a commitment, a share or a supplier count.
 
-    members: Ints  # a row for each sum
-    weights: Floats  # of the same shape
-    least: float = -inf
-    most: float = inf
-    share: float = 0.0
+    Attributes
+    ----------
+    constraint, satisfied, binding
+        The constraint, whether it is met, and whether only just.
+    value : float
+        The sum, the (largest) share or the count.
+
+    Examples
+    --------
+    >>> import dataclasses, newsvendor as nv
+    >>> problem = dataclasses.replace(nv.example_problem(), constraints=[nv.MaxSuppliers(2)])
+    >>> nv.solve(problem).terms[0].value
+    2
+    """
+
+    constraint: Constraint
+    value: float
+    satisfied: bool
+    binding: bool
+
+
+class LinearTerm(Constraint):
+    """A kind that only has to state its `Sums`."""
+
+    def check(self, suppliers: Suppliers) -> None:
+        self._sums(suppliers)
+
+    def write(self, draft: Draft, suppliers: Suppliers) -> None:
+        draft.add_sums(self._sums(suppliers))
+
+    def outcome(self, at: Standing) -> TermOutcome:
+        members, weights, least, most, share = self._sums(at.suppliers)
+        value = float((weights * at.orders[members]).sum(axis=1).max())
+        delivered = _delivered(at)
+        excess = max(least - value + share * delivered, value - share * delivered - most)
+        size = max(float(at.orders.sum()), at.demand.mean + at.demand.std)
+        margin = TIGHT * size * float(np.abs(weights).max(initial=0))
+        if self.measure == "share":
+            value = value / delivered if delivered else 0.0
+        return TermOutcome(self, value, excess <= margin, abs(excess) <= margin)
+
+    def _sums(self, suppliers: Suppliers) -> Sums:
+        raise NotImplementedError
+
+    def _step(self, at: Standing) -> float:
+        typical = (at.demand.mean + at.demand.std) / at.orders.size or 1.0
+        return NUDGE * (abs(self.outcome(at).value) or typical)
 
 
 @dataclass(frozen=True, eq=False)
-class LinearLimit:
+class LinearLimit(LinearTerm):
     """Keep a weighted sum of the orders, or of the expected deliveries, within limits.
 
-    `weights` has a value for each supplier, or one for all, or maps some suppliers to theirs.
+    Parameters
+    ----------
+    weights : float, array of shape (n,) or mapping
+        Per unit. A mapping takes some suppliers, by name or by position from 0, to theirs.
+    at_least, at_most : float, optional
+        The limits on the sum. One or both are needed.
+    on, name : str
+        What is summed, "orders" or "deliveries"; and what to call the sum in messages.
 
+    Raises
+    ------
+    ValueError
+        If a number is not finite, or the limits cross.
+
+    Examples
+    --------
     >>> print(LinearLimit({"Acme": 1.2, "Bolt": 0.8}, at_most=5000, name="shelf space"))
     the limit on shelf space (at most 5,000)
     """
@@ -49,8 +106,8 @@ class LinearLimit:
     def __post_init__(self) -> None:
         given = self.weights
         named = isinstance(given, Mapping)
-        values = np.array(checks.array("weights", list(given.values()) if named else given))
-        if not np.isfinite(values).all() or values.ndim > 1:
+        weights = own_copy("weights", list(given.values()) if named else given)
+        if weights is None or not np.isfinite(np.asarray(weights)).all() or weights.ndim > 1:
             raise InputError(f"weights must be a list of finite numbers, not {given!r}")
         least, most = (
             None if value is None else checks.number(field, value)
@@ -62,9 +119,7 @@ class LinearLimit:
             raise InputError(f"at_least ({least:g}) exceeds at_most ({most:g})")
         _require_quantity(self.on)
         if named:
-            weights: Any = dict(zip(_group("weights", given), values.tolist(), strict=True))
-        else:
-            weights = checks.read_only(values)
+            weights = dict(zip(_group("weights", given), weights.tolist(), strict=True))
         self.__dict__.update(weights=weights, at_least=least, at_most=most)
 
     def __str__(self) -> str:
@@ -72,29 +127,61 @@ class LinearLimit:
         limits = " and ".join(f"{side} {value:,.10g}" for side, value in sides if value is not None)
         return f"the limit on {self.name or 'weighted ' + self.on} ({limits})"
 
+    def nudged(self, at: Standing) -> tuple[Constraint, float]:
+        least, most, value, step = (
+            self.at_least,
+            self.at_most,
+            self.outcome(at).value,
+            self._step(at),
+        )
+        if most is None or (least is not None and value - least < most - value and least < most):
+            step = -step
+        least, most = (None if side is None else side + step for side in (least, most))
+        return replace(self, at_least=least, at_most=most), step
+
+    def loosenings(self, reach: Reach) -> list[Loosening]:
+        found = []
+        for field, sign in (("at_most", 1), ("at_least", -1)):
+            if (value := getattr(self, field)) is not None:
+                step = last_digit(abs(value) or reach.demand.mean, 5)
+                found.append(Loosening(field, sign * value, 1e11 * step, step, sign))
+        return found
+
     def _sums(self, suppliers: Suppliers) -> Sums:
+        weights = np.zeros(len(suppliers))
         if isinstance(self.weights, dict):
-            members = _positions(self, tuple(self.weights), suppliers)
-            weights = np.array(list(self.weights.values()))
+            weights[_positions(self, tuple(self.weights), suppliers)] = list(self.weights.values())
         else:
-            count = len(suppliers)
-            weights = np.full(count, checks.per_supplier("weights", self.weights, count))
-            members = np.flatnonzero(weights)
-            weights = weights[members]
+            given = in_order(suppliers, "weights", self.weights)
+            weights[:] = checks.per_supplier("weights", given, weights.size)
+        members = np.flatnonzero(weights)[None]
+        least = -inf if self.at_least is None else self.at_least
+        most = inf if self.at_most is None else self.at_most
         return Sums(
-            members[None],
-            weights * _per_order(self.on, members, suppliers),
-            -inf if self.at_least is None else self.at_least,
-            inf if self.at_most is None else self.at_most,
+            members, weights[members] * _per_order(self.on, members, suppliers), least, most
         )
 
 
 @dataclass(frozen=True)
-class Commitment:
-    """Take at least `quantity` from one supplier, from a group together, or by default in total.
+class Commitment(LinearTerm):
+    """Take at least `quantity`. Unlike a `min_order`, it cannot be avoided by ordering nothing.
 
-    Unlike a `min_order`, it cannot be avoided by ordering nothing.
+    Parameters
+    ----------
+    quantity : float
+        In units.
+    suppliers : name, position from 0, or a list of them, optional
+        From whom, together. By default all suppliers.
+    on, name : str
+        What counts, "orders" or "deliveries"; and what to call the group in messages.
 
+    Raises
+    ------
+    ValueError
+        If the quantity is negative, or the group empty.
+
+    Examples
+    --------
     >>> print(Commitment(2000, "Acme"))
     the commitment of 2,000 to Acme
     """
@@ -116,15 +203,50 @@ class Commitment:
         whom = self.name or _describe(self.suppliers, "all suppliers together")
         return f"the commitment of {self.quantity:,.10g}{unit} to {whom}"
 
+    def write(self, draft: Draft, suppliers: Suppliers) -> None:
+        sums = self._sums(suppliers)
+        if _is_a_bound(sums):
+            draft.add_floor(sums.members.item(), self.quantity / sums.weights.item())
+        else:
+            draft.add_sums(sums)
+
+    def worth(self, at: Standing, multiplier: float, marginal_profit: Floats) -> float:
+        if _is_a_bound(sums := self._sums(at.suppliers)):
+            return min(marginal_profit[sums.members.item()], 0) / sums.weights.item()
+        return multiplier
+
+    def nudged(self, at: Standing) -> tuple[Constraint, float]:
+        step = -min(self._step(at), self.quantity)
+        return replace(self, quantity=self.quantity + step), step
+
+    def loosenings(self, reach: Reach) -> list[Loosening]:
+        return [Loosening("quantity", -self.quantity, 0.0, last_digit(self.quantity, 5), -1)]
+
     def _sums(self, suppliers: Suppliers) -> Sums:
-        members = _positions(self, self.suppliers, suppliers)
-        return Sums(members[None], _per_order(self.on, members, suppliers), least=self.quantity)
+        members = np.sort(_positions(self, self.suppliers, suppliers))[None]
+        return Sums(members, _per_order(self.on, members, suppliers), least=self.quantity)
 
 
 @dataclass(frozen=True)
-class MaxShare:
-    """The largest share of expected deliveries for a supplier, a group, or by default each one.
+class MaxShare(LinearTerm):
+    """Limit the share of all expected deliveries that comes from a supplier or a group.
 
+    Parameters
+    ----------
+    share : float
+        From 0 to 1.
+    suppliers : name, position from 0, or a list of them, optional
+        The group. By default the limit holds for each supplier on its own.
+    name : str, optional
+        What to call the group in messages.
+
+    Raises
+    ------
+    ValueError
+        If the share is out of range, or the group empty.
+
+    Examples
+    --------
     >>> print(MaxShare(0.4, ["Acme", "Bolt"], name="Portugal"))
     the largest share of 40% for Portugal
     """
@@ -132,6 +254,7 @@ class MaxShare:
     share: float
     suppliers: Any = None
     name: str | None = None
+    measure = "share"
 
     def __post_init__(self) -> None:
         share = checks.number("share", self.share)
@@ -144,17 +267,47 @@ class MaxShare:
         whom = self.name or _describe(self.suppliers, "each supplier")
         return f"the largest share of {100 * self.share:.6g}% for {whom}"
 
+    @property
+    def seats_needed(self) -> float:
+        return 0.0 if self.suppliers else 1 / self.share if self.share else inf
+
+    def worth(self, at: Standing, multiplier: float, marginal_profit: Floats) -> float:
+        return multiplier * _delivered(at)
+
+    def nudged(self, at: Standing) -> tuple[Constraint, float]:
+        step = min(NUDGE * (self.share or 1.0), 1 - self.share)
+        return replace(self, share=self.share + step), step
+
+    def loosenings(self, reach: Reach) -> list[Loosening]:
+        return [Loosening("share", self.share, 1.0, last_digit(self.share or 0.1, 4))]
+
     def _sums(self, suppliers: Suppliers) -> Sums:
-        members = _positions(self, self.suppliers, suppliers)
+        members = np.sort(_positions(self, self.suppliers, suppliers))
         members = members[:, None] if self.suppliers is None else members[None]
-        return Sums(members, suppliers.yield_mean[members], most=0.0, share=self.share)
+        return Sums(members, suppliers._mean[members], most=0.0, share=self.share)
 
 
 @dataclass(frozen=True)
-class MaxSuppliers:
-    """Order from at most `count` suppliers."""
+class MaxSuppliers(Constraint):
+    """Order from at most `count` suppliers.
+
+    Parameters
+    ----------
+    count : int
+
+    Raises
+    ------
+    ValueError
+        If the count is negative or not whole.
+
+    Examples
+    --------
+    >>> print(MaxSuppliers(3))
+    the limit of 3 suppliers
+    """
 
     count: int
+    measure = "count"
 
     def __post_init__(self) -> None:
         count = checks.number("the number of suppliers", self.count, 0)
@@ -165,8 +318,24 @@ class MaxSuppliers:
     def __str__(self) -> str:
         return f"the limit of {self.count} supplier{'s' * (self.count != 1)}"
 
+    @property
+    def seats(self) -> int:
+        return self.count
 
-LinearTerm = LinearLimit | Commitment | MaxShare
+    def outcome(self, at: Standing) -> TermOutcome:
+        used = int(np.count_nonzero(at.orders))
+        return TermOutcome(self, used, used <= self.count, used == self.count)
+
+    def loosenings(self, reach: Reach) -> list[Loosening]:
+        return [Loosening("count", self.count, len(reach.suppliers), 1)]
+
+
+def _delivered(at: Standing) -> float:
+    return float((at.orders * at.suppliers._mean).sum())
+
+
+def _is_a_bound(sums: Sums) -> bool:
+    return sums.members.size == 1 and sums.weights.item() > 0
 
 
 def _require_quantity(on: Any) -> None:
@@ -175,16 +344,20 @@ def _require_quantity(on: Any) -> None:
 
 
 def _per_order(on: Quantity, members: Ints, suppliers: Suppliers) -> Floats:
-    return np.ones((1, members.size)) if on == "orders" else suppliers.yield_mean[members[None]]
+    return np.ones(members.shape) if on == "orders" else suppliers._mean[members]
 
 
 def _group(field: str, given: Any) -> Group:
     group = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     if not group:
         raise InputError(f"{field} must list at least one supplier")
-    for member in group:
-        if isinstance(member, bool) or not isinstance(member, str | Integral):
-            raise InputError(f"{field} has {member!r}, which is neither a name nor a position")
+    kinds = set(map(type, group))
+    for kind in kinds:
+        if kind is bool or not issubclass(kind, str | Integral):
+            odd = next(member for member in group if type(member) is kind)
+            raise InputError(f"{field} has {odd!r}, which is neither a name nor a position")
+    if not any(issubclass(kind, str) for kind in kinds):
+        return tuple(map(int, group))
     return tuple(str(member) if isinstance(member, str) else int(member) for member in group)
 
 
@@ -199,14 +372,12 @@ def _positions(term: LinearTerm, group: Group | None, suppliers: Suppliers) -> I
     count = len(suppliers)
     if group is None:
         return np.arange(count)
-    by_name = any(isinstance(member, str) for member in group)
-    known = {name: i for i, name in enumerate(suppliers.names)} if by_name else {}
-    positions: dict[int, None] = {}
-    for member in group:
-        i = known.get(member, -1) if isinstance(member, str) else member
-        if not 0 <= i < count:
-            raise InputError(f"{term} lists {member!r}, which is not one of the {count} suppliers")
-        if i in positions:
-            raise InputError(f"{term} lists {checks.supplier_label(suppliers._names, i)} twice")
-        positions[i] = None
-    return np.array(list(positions))
+    found = [suppliers._places().get(m, -1) if type(m) is str else m for m in group]
+    if min(found) < 0 or max(found) >= count:  # type: ignore[operator]
+        odd = next(m for m, i in zip(group, found, strict=True) if i not in range(count))
+        raise InputError(f"{term} lists {odd!r}, which is not one of the {count} suppliers")
+    positions = np.array(found)
+    if len(set(found)) < len(found):
+        twice = label_of(suppliers, int(np.bincount(positions).argmax()))
+        raise InputError(f"{term} lists {twice} twice")
+    return positions

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from newsvendor.analysis.two_point import worst_case
-from newsvendor.example import example_problem
+from newsvendor.api import example_problem, solve, worst_case
 from newsvendor.files.writing import write_bytes
 from newsvendor.model import InputError
-from newsvendor.solving.solve import solve
 
 DRAWS = 10_000
 FORMATS = (".png", ".svg", ".pdf")

@@ -4,10 +4,9 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from newsvendor.analysis.variants import correlated
-from newsvendor.example import EXAMPLE_FILE, example_problem
-from newsvendor.model.constraints import Budget, ServiceLevel
-from newsvendor.model.problem import Demand, Problem, Risk
+from newsvendor.analysis import correlated
+from newsvendor.api import EXAMPLE_FILE, example_problem
+from newsvendor.model import Budget, Constraint, Demand, Problem, ServiceLevel
 
 Case = dict[str, Any]
 
@@ -76,7 +75,7 @@ def cases() -> list[Case]:
 
 def problem_of(case: Case) -> Problem:
     base = example_problem()
-    constraints: list[Risk] = []
+    constraints: list[Constraint] = []
     if "service_risk" in case:
         constraints.append(ServiceLevel(case["service_risk"], "zero-var"))
     if "budget_risk" in case:

@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.information import expected_profit, solve_informed
-from newsvendor.analysis.margins import sensitivities
-from newsvendor.analysis.two_point import worst_case
-from newsvendor.model.suppliers import Suppliers
+from newsvendor.api import expected_profit, sensitivities, solve, solve_informed, worst_case
+from newsvendor.model import Suppliers
 from newsvendor.paper import printed
 from newsvendor.paper.printed import Case, problem_of
-from newsvendor.solving.solve import solve
 
 # What the paper's rounding and its early-stopping bisection leave open.
 DELIVERY, PROFIT, RISK_MEASURE, SHARE, RANGE, SHORTAGE_COST = 1.0, 7.0, 0.6, 0.5, 1e-4, 1e-3

@@ -1,1 +1,1 @@
-"""Plans as people and programs read them."""
+"""Records as people and programs read them. Nothing here solves anything."""

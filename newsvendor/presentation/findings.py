@@ -4,18 +4,14 @@ from math import isfinite
 
 import numpy as np
 
-from newsvendor.analysis.information import InformedPlan
-from newsvendor.analysis.margins import Sensitivities
-from newsvendor.analysis.simulation import Simulation
-from newsvendor.analysis.sweeps import Sweep
-from newsvendor.analysis.two_point import WorstCase
+from newsvendor.analysis import Assessment, Margins, Outcomes, Points, TwoPoint
+from newsvendor.model import Scenarios, name_of
 from newsvendor.presentation.layout import amount, paragraphs, percent, table
 from newsvendor.presentation.record import QUANTILES
 from newsvendor.presentation.text import (
     MOST_ROWS,
     constraint_lines,
     largest,
-    name_of,
     order_rows,
     shown_suppliers,
 )
@@ -23,7 +19,7 @@ from newsvendor.presentation.text import (
 MOST_COLUMNS = 8  # suppliers in a sweep's table
 
 
-def sensitivities_text(found: Sensitivities) -> str:
+def margins_text(found: Margins) -> str:
     plan, suppliers = found.plan, found.plan.problem.suppliers
     dearest, shown = suppliers.cost.max(), shown_suppliers(plan, found, MOST_ROWS)
     rows = [["Supplier", "Unit cost", "Marginal profit", "Entry cost", "Value of capacity"]]
@@ -36,7 +32,7 @@ def sensitivities_text(found: Sensitivities) -> str:
     )
 
 
-def simulation_text(simulation: Simulation) -> str:
+def simulation_text(simulation: Outcomes) -> str:
     mean, profits = simulation.mean_profit, simulation.quantile(QUANTILES)
     size = np.abs(profits).max()
     rows = [["Mean profit", amount(mean, size)]]
@@ -55,7 +51,7 @@ def simulation_text(simulation: Simulation) -> str:
     return paragraphs(f"{title}\n{table(rows)}", simulation.notes)
 
 
-def sweep_text(sweep: Sweep) -> str:
+def sweep_text(sweep: Points) -> str:
     """A row per value, with the expected deliveries of the largest suppliers."""
     suppliers, deliveries = sweep.problem.suppliers, sweep.expected_deliveries
     shown = largest(np.nansum(deliveries, axis=0), MOST_COLUMNS)
@@ -77,7 +73,7 @@ def sweep_text(sweep: Sweep) -> str:
     return paragraphs(table(rows, 0) + _others(len(suppliers) - shown.size), reasons)
 
 
-def worst_case_text(worst: WorstCase) -> str:
+def worst_case_text(worst: TwoPoint) -> str:
     plan, suppliers = worst.plan, worst.plan.problem.suppliers
     law = [["Shortfall", "Probability"]] + [
         [amount(value), percent(chance)]
@@ -93,14 +89,13 @@ def worst_case_text(worst: WorstCase) -> str:
     return paragraphs(table(law, 0), ranges, worst.notes)
 
 
-def informed_text(informed: InformedPlan) -> str:
-    known = informed.distribution
+def informed_text(plan: Assessment, known: str | Scenarios, profit: float) -> str:
     under = "under normal laws" if isinstance(known, str) else f"over {len(known):,} scenarios"
     profits = [
-        [f"Expected profit {under}", amount(informed.expected_profit)],
-        ["Worst-case expected profit", amount(informed.plan.worst_case_profit)],
+        [f"Expected profit {under}", amount(profit)],
+        ["Worst-case expected profit", amount(plan.worst_case_profit)],
     ]
-    return paragraphs(table(order_rows(informed.plan), trailing=1), table(profits))
+    return paragraphs(table(order_rows(plan), trailing=1), table(profits))
 
 
 def _others(count: int) -> str:

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from newsvendor.analysis.margins import defined_sensitivities
-from newsvendor.plan import Plan
+from newsvendor.analysis import Assessment, Margins
 from newsvendor.presentation.layout import printable
 from newsvendor.presentation.text import constraint_lines, order_rows, summary_rows
 
 
-def plan_html(plan: Plan) -> str:
-    found = defined_sensitivities(plan)
+def plan_html(plan: Assessment, found: Margins | None) -> str:
     parts = [
         table(order_rows(plan, found=found), trailing=1),
         table(summary_rows(plan), header=False),

@@ -7,19 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from newsvendor.analysis.margins import Sensitivities, UndefinedError, sensitivities
-from newsvendor.analysis.simulation import Simulation, simulate
-from newsvendor.files.writing import Destination, write_text
-from newsvendor.model import InputError, Ints
-from newsvendor.model.checks import require_type
-from newsvendor.plan import Plan
+from newsvendor.analysis import Assessment, Frontier, Margins, Outcomes
+from newsvendor.model import Ints, name_of
 from newsvendor.presentation.html import paragraphs, table, text
 from newsvendor.presentation.layout import amount, percent
-from newsvendor.presentation.pictures.allocation import plot_allocation
+from newsvendor.presentation.pictures import draw_allocation, draw_frontier, draw_profits
 from newsvendor.presentation.pictures.canvas import Drawing, render
-from newsvendor.presentation.pictures.profits import plot_simulation
-from newsvendor.presentation.pictures.tradeoffs import plot_frontier
-from newsvendor.presentation.text import constraint_lines, name_of, order_rows, summary_rows
+from newsvendor.presentation.text import Verdict, order_rows, summary_rows, verdicts
 
 OPEN_ROWS = 20  # a longer list is folded away
 MOST_ROWS = 20_000  # in one folded list
@@ -42,40 +36,27 @@ WORST_CASE = (
 )
 
 
-def write_report(
-    plan: Plan,
-    path: Destination,
-    *,
-    title: str = "Order plan",
-    simulation: Simulation | None = None,
-    warnings: Sequence[str] = (),
-) -> None:
-    """Write one page with the orders, constraints, entry prices and three pictures.
-
-    It needs the `plot` extra. The histogram is of `simulation`, by default under normal laws.
-    """
-
+def report(
+    title: str,
+    warnings: Sequence[str],
+    simulation: Outcomes,
+    frontier: Frontier,
+    found: Margins | None,
+    why_not: str,
+) -> str:
     def picture(draw: Drawing, description: str) -> str:
         data = b64encode(render(draw, "svg")).decode()
         return f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">\n'
 
-    require_type("plan", plan, Plan)
-    if simulation is not None and simulation.plan is not plan:
-        raise InputError("simulation is of another plan")
-    found, why_not = None, ""
-    try:
-        found = sensitivities(plan)
-    except UndefinedError as error:
-        why_not = f"Entry prices are left out, because {error}."
-    allocation = picture(partial(plot_allocation, plan), "The allocation of the orders")
-    simulation = simulation or simulate(plan)
+    plan, why_not = simulation.plan, f"Entry prices are left out, because {why_not}."
+    allocation = picture(partial(draw_allocation, plan, found), "The allocation of the orders")
     sections = {
         "Orders": allocation + _orders(plan, found),
         "Constraints": _constraints(plan, found),
         "Unused suppliers": _unused(plan, found) if found else paragraphs([why_not]),
-        "What safety costs": picture(partial(plot_frontier, plan), "Profit against risk"),
+        "What safety costs": picture(partial(draw_frontier, plan, frontier), "Profit against risk"),
         "What may happen": picture(
-            partial(plot_simulation, simulation), "A histogram of simulated profits"
+            partial(draw_profits, simulation), "A histogram of simulated profits"
         )
         + paragraphs([f"{percent(simulation.fill_rate)} of all demand is met.", *simulation.notes]),
     }
@@ -84,10 +65,10 @@ def write_report(
         for heading, content in sections.items()
     )
     style = Path(__file__).with_suffix(".css").read_text("utf-8")
-    write_text(path, PAGE.format(title=text(title), style=style, body=body))
+    return PAGE.format(title=text(title), style=style, body=body)
 
 
-def _summary(plan: Plan, notes: Sequence[str]) -> str:
+def _summary(plan: Assessment, notes: Sequence[str]) -> str:
     problem, demand = plan.problem, plan.problem.demand
     given = (
         f"Demand has mean {demand.mean:,.10g} and standard deviation {demand.std:,.10g}. "
@@ -102,7 +83,7 @@ def _summary(plan: Plan, notes: Sequence[str]) -> str:
     return f"{paragraphs([given, WORST_CASE])}<dl>{figures}</dl>{aside}\n"
 
 
-def _orders(plan: Plan, found: Sensitivities | None) -> str:
+def _orders(plan: Assessment, found: Margins | None) -> str:
     def listed(count: int) -> str:
         return f'<div class="wide totalled">{table(order_rows(plan, count, found), 1)}</div>'
 
@@ -112,19 +93,17 @@ def _orders(plan: Plan, found: Sensitivities | None) -> str:
     return listed(OPEN_ROWS) + _folded(used, "orders", "largest", listed(min(used, MOST_ROWS)))
 
 
-def _constraints(plan: Plan, found: Sensitivities | None) -> str:
-    lines = constraint_lines(plan, found) or ["There is no service level, budget or other limit."]
+def _constraints(plan: Assessment, found: Margins | None) -> str:
+    listed = verdicts(plan, found)
+    remarks = [] if listed else ["There is no service level, budget or other limit."]
     full = np.count_nonzero((plan.orders > 0) & (plan.orders == plan.problem.suppliers.capacity))
     if full:
-        lines.append(f"Capacity binds for {full:,} of the suppliers.")
-    entries: list[str] = []
-    for line in lines:  # an indented line continues the one above
-        if line.startswith(" "):
-            entries[-1] += f" {text(line.strip())}"
-        else:
-            entries.append(f"<b>{text(line)}</b>" if " is binding" in line else text(line))
-    entries.sort(key=lambda entry: not entry.startswith("<b>"))
-    items = [f"<li>{entry}</li>\n" for entry in entries]
+        remarks.append(f"Capacity binds for {full:,} of the suppliers.")
+    listed += [Verdict(False, remark, []) for remark in remarks]
+    items = []
+    for binding, sentence, worth in sorted(listed, key=lambda verdict: not verdict.binding):
+        first = f"<b>{text(sentence)}</b>" if binding else text(sentence)
+        items.append(f"<li>{' '.join([first, *map(text, worth)])}</li>\n")
     shown = f"<ul>{''.join(items[:OPEN_ROWS])}</ul>"
     if len(items) <= OPEN_ROWS:
         return shown
@@ -133,7 +112,7 @@ def _constraints(plan: Plan, found: Sensitivities | None) -> str:
     )
 
 
-def _unused(plan: Plan, found: Sensitivities) -> str:
+def _unused(plan: Assessment, found: Margins) -> str:
     suppliers, unused = plan.problem.suppliers, np.flatnonzero(plan.orders == 0)
     if not unused.size:
         return paragraphs(["Every supplier has an order."])

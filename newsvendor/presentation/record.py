@@ -1,20 +1,15 @@
 """Plans and analyses as JSON-ready data. The keys are a public promise."""
 
-from math import isfinite
+from math import isfinite, nan
 from typing import Any
 
-from newsvendor.analysis.margins import Sensitivities, defined_sensitivities
-from newsvendor.analysis.simulation import Simulation
-from newsvendor.analysis.sweeps import Sweep
+from newsvendor.analysis import Assessment, Margins, Outcomes, Points
 from newsvendor.model import Floats
-from newsvendor.model.constraints import Budget
-from newsvendor.plan import Plan
 
 QUANTILES = (0.01, 0.05, 0.5, 0.95)
 
 
-def plan_record(plan: Plan) -> dict[str, Any]:
-    found = defined_sensitivities(plan)
+def plan_record(plan: Assessment, found: Margins | None) -> dict[str, Any]:
     return {
         "names": list(plan.problem.suppliers.names),
         "orders": plan.orders.tolist(),
@@ -25,11 +20,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "shortfall_mean": plan.shortfall_mean,
         "shortfall_std": plan.shortfall_std,
         "risks": [
-            {
-                "kind": "budget" if isinstance(outcome.constraint, Budget) else "service_level",
-                "risk": outcome.constraint.risk,
-                **_figures(outcome),
-            }
+            {"kind": outcome.constraint.key, "risk": outcome.constraint.risk, **_figures(outcome)}
             for outcome in plan.risks
         ],
         "terms": [{"constraint": str(term.constraint), **_figures(term)} for term in plan.terms],
@@ -37,12 +28,24 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "gap": _finite(plan.gap),
         "nodes": plan.nodes,
         "proved_optimal": plan.proved_optimal,
-        "sensitivities": None if found is None else sensitivities_record(found),
+        "sensitivities": None if found is None else margins_record(found),
         "notes": list(plan.notes),
     }
 
 
-def sensitivities_record(found: Sensitivities) -> dict[str, Any]:
+def plan_columns(plan: Assessment, found: Margins | None) -> dict[str, Floats]:
+    """A value per supplier, or NaN where it is not defined."""
+    cost = plan.problem.suppliers.cost
+    return {
+        "cost": cost,
+        "order": plan.orders,
+        "expected_delivery": plan.expected_deliveries,
+        "entry_cost": found.entry_cost if found else cost * nan,
+        "capacity_value": found.capacity_value if found else cost * nan,
+    }
+
+
+def margins_record(found: Margins) -> dict[str, Any]:
     return {
         "marginal_profit": _listed(found.marginal_profit),
         "entry_cost": _listed(found.entry_cost),
@@ -54,7 +57,7 @@ def sensitivities_record(found: Sensitivities) -> dict[str, Any]:
     }
 
 
-def simulation_record(simulation: Simulation) -> dict[str, Any]:
+def simulation_record(simulation: Outcomes) -> dict[str, Any]:
     error, profits = simulation.standard_error, simulation.quantile(QUANTILES).tolist()
     return {
         "distribution": simulation.distribution,
@@ -69,8 +72,8 @@ def simulation_record(simulation: Simulation) -> dict[str, Any]:
     }
 
 
-def sweep_record(sweep: Sweep) -> dict[str, Any]:
-    def point(k: int, plan: Plan | None) -> dict[str, Any]:
+def sweep_record(sweep: Points) -> dict[str, Any]:
+    def point(k: int, plan: Assessment | None) -> dict[str, Any]:
         return {
             "value": sweep.values.item(k),
             "status": sweep.statuses[k],

@@ -1,21 +1,24 @@
 """A plan as a table."""
 
+from itertools import chain
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from newsvendor.analysis.margins import Sensitivities, ShadowPrice, defined_sensitivities, outcomes
-from newsvendor.model import Floats, Ints
-from newsvendor.model.constraints import ZERO_VAR, Budget
-from newsvendor.model.problem import Risk
-from newsvendor.model.suppliers import Suppliers
-from newsvendor.model.terms import MaxShare, MaxSuppliers
-from newsvendor.plan import Plan, RiskOutcome, TermOutcome
+from newsvendor.analysis import Assessment, Margins, outcomes_of
+from newsvendor.model import (
+    Floats,
+    Ints,
+    RiskOutcome,
+    is_discrete,
+    name_of,
+)
 from newsvendor.presentation.layout import amount, paragraphs, percent, table
 
 MOST_ROWS = 40
 
 
-def plan_text(plan: Plan, most_rows: int | None = MOST_ROWS) -> str:
-    found = defined_sensitivities(plan)
+def plan_text(plan: Assessment, found: Margins | None, most_rows: int | None) -> str:
     return paragraphs(
         table(order_rows(plan, most_rows, found), trailing=1),
         table(summary_rows(plan)),
@@ -25,7 +28,7 @@ def plan_text(plan: Plan, most_rows: int | None = MOST_ROWS) -> str:
 
 
 def order_rows(
-    plan: Plan, most_rows: int | None = MOST_ROWS, found: Sensitivities | None = None
+    plan: Assessment, most_rows: int | None = MOST_ROWS, found: Margins | None = None
 ) -> list[list[str]]:
     """A header, the suppliers in their own order, and a total. A long list keeps the largest."""
     suppliers, orders, deliveries = plan.problem.suppliers, plan.orders, plan.expected_deliveries
@@ -60,7 +63,7 @@ def order_rows(
     return [*rows, row("Total", "", orders.sum(), total)]
 
 
-def summary_rows(plan: Plan) -> list[list[str]]:
+def summary_rows(plan: Assessment) -> list[list[str]]:
     rows = [
         ["Worst-case expected profit", amount(plan.worst_case_profit)],
         ["Worst-case chance of a shortage", percent(plan.shortage_probability)],
@@ -68,48 +71,51 @@ def summary_rows(plan: Plan) -> list[list[str]]:
     ]
     if plan.fixed_costs:
         rows.insert(1, ["  after fixed costs of", amount(plan.fixed_costs)])
-    if plan.problem._is_discrete and plan.gap is not None:
+    if is_discrete(plan.problem) and plan.gap is not None:
         rows.append(["Proved optimal", "yes" if plan.proved_optimal else "no"])
         rows.append(["Proved gap", f"{100 * plan.gap:.2g}%" if plan.gap < np.inf else "none"])
         rows.append(["Search nodes", f"{plan.nodes:,}"])
     return rows
 
 
-def constraint_lines(plan: Plan, found: Sensitivities | None) -> list[str]:
-    """How each constraint stands, and under it what a change to it is worth."""
-    lines = []
-    for j, outcome in enumerate(outcomes(plan)):
-        lines.append(
-            risk_sentence(outcome) if isinstance(outcome, RiskOutcome) else term_sentence(outcome)
+class Verdict(NamedTuple):
+    """How one constraint stands, and what a change to it is worth."""
+
+    binding: bool
+    sentence: str
+    worth: list[str]
+
+
+def verdicts(plan: Assessment, found: Margins | None) -> list[Verdict]:
+    result = []
+    for j, outcome in enumerate(outcomes_of(plan)):
+        state = (
+            "is binding" if outcome.binding else "has room" if outcome.satisfied else "is broken"
         )
-        if found is not None:
-            lines += [f"  {line}" for line in price_sentences(plan, found.shadow_prices[j])]
-    return lines
+        sentence = f"T{str(outcome.constraint)[1:]} {state}{_figures(outcome)}."
+        worth = price_sentences(plan, found.shadow_prices[j]) if found else []
+        result.append(Verdict(outcome.binding, sentence, worth))
+    return result
 
 
-def risk_sentence(outcome: RiskOutcome) -> str:
+def constraint_lines(plan: Assessment, found: Margins | None) -> list[str]:
+    lines = ([v.sentence, *(f"  {line}" for line in v.worth)] for v in verdicts(plan, found))
+    return list(chain.from_iterable(lines))
+
+
+def _figures(outcome: Any) -> str:
     constraint = outcome.constraint
-    text = f"{_standing(outcome)}: worst-case chance {percent(outcome.probability)}"
-    if constraint.cvar_limit == ZERO_VAR:
-        return f"{text} under the paper's rule, with CVaR {amount(outcome.cvar)}."
-    return f"{text}, CVaR {amount(outcome.cvar)}." if constraint.cvar_limit else f"{text}."
+    if isinstance(outcome, RiskOutcome):
+        text, cvar = f": worst-case chance {percent(outcome.probability)}", amount(outcome.cvar)
+        if constraint.searched:
+            return f"{text} under the paper's rule, with CVaR {cvar}"
+        return f"{text}, CVaR {cvar}" if constraint.cvar_limit else text
+    shown = {"count": f"uses {outcome.value:,}", "share": f"has {percent(outcome.value)}"}
+    figure = shown.get(constraint.measure, f"has {amount(outcome.value)}")
+    return "" if outcome.binding else f": the plan {figure}"
 
 
-def term_sentence(outcome: TermOutcome) -> str:
-    if outcome.binding:
-        return f"{_standing(outcome)}."
-    if isinstance(outcome.constraint, MaxSuppliers):
-        return f"{_standing(outcome)}: the plan uses {outcome.value:,}."
-    figure = percent if isinstance(outcome.constraint, MaxShare) else amount
-    return f"{_standing(outcome)}: the plan has {figure(outcome.value)}."
-
-
-def _standing(outcome: RiskOutcome | TermOutcome) -> str:
-    state = "is binding" if outcome.binding else "has room" if outcome.satisfied else "is broken"
-    return f"T{str(outcome.constraint)[1:]} {state}"
-
-
-def price_sentences(plan: Plan, price: ShadowPrice) -> list[str]:
+def price_sentences(plan: Assessment, price: Any) -> list[str]:
     constraint, value = price.constraint, price.value
     if not value or not np.isfinite(value):
         return []
@@ -117,15 +123,8 @@ def price_sentences(plan: Plan, price: ShadowPrice) -> list[str]:
     def worth(change: str, gain: float) -> str:
         return f"At the margin, {change} {'adds' if gain > 0 else 'costs'} {amount(abs(gain))}."
 
-    if isinstance(constraint, MaxShare):
-        return [worth("one more percentage point", value / 100)]
-    if not isinstance(constraint, Risk):
-        return [worth("one more unit", value)]
-    lines = []
-    if isinstance(constraint, Budget) and constraint.cvar_limit != ZERO_VAR:
-        lines.append(worth("one more unit of budget", value))
-    elif constraint.cvar_limit:
-        lines.append(worth("one more unit of CVaR", value))
+    per_unit = value / 100 if constraint.measure == "share" else value
+    lines = [worth(f"one more {constraint.limit_name}", per_unit)] if constraint.limit_name else []
     if price.per_risk:
         step = 10 ** np.floor(np.log10(constraint.risk) - 1)
         lines.append(worth(f"{step:g} more risk", price.per_risk * step))
@@ -137,7 +136,7 @@ def price_sentences(plan: Plan, price: ShadowPrice) -> list[str]:
     return lines
 
 
-def shown_suppliers(plan: Plan, found: Sensitivities | None, most: int | None) -> Ints:
+def shown_suppliers(plan: Assessment, found: Margins | None, most: int | None) -> Ints:
     """Those that deliver the most and, if there is room, those that are nearest to entering."""
     rank = plan.expected_deliveries
     if found is not None:
@@ -153,8 +152,3 @@ def largest(values: Floats, count: int | None) -> Ints:
     cut = np.partition(values, -count)[-count] if count else np.inf
     above = np.flatnonzero(values > cut)
     return np.union1d(above, np.flatnonzero(values == cut)[: count - above.size])
-
-
-def name_of(suppliers: Suppliers, i: int) -> str:
-    """`suppliers.names[i]`, without making up a name for all the others."""
-    return f"Supplier {i + 1}" if suppliers._names is None else suppliers._names[i]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.conic.named import ConeProgram
+from newsvendor.formulation import ConeProgram
 from newsvendor.model import Ints
 from newsvendor.presentation.pictures.canvas import BLUE, GREY
 from newsvendor.teaching import frames
@@ -13,7 +13,21 @@ MOST_CELLS = 8  # along one side of a block: a larger block is shrunk
 
 
 def plot_blocks(program: ConeProgram) -> Any:
-    """A matplotlib figure of c, A and G from `cone_program`, with the paper's equation numbers."""
+    """A picture of c, A and G from `cone_program`, with the paper's equation numbers.
+
+    Parameters
+    ----------
+    program : ConeProgram
+
+    Returns
+    -------
+    Matplotlib figure
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> figure = plot_blocks(nv.cone_program(nv.example_problem()))
+    """
     bands = [("c", {"(27a)": slice(0, 1)}, program.c[None])]
     bands += [("A", program.equalities, program.A), ("G", program.rows, program.G)]
     column_cell, column_edges = _cells(program.columns)

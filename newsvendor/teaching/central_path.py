@@ -57,7 +57,25 @@ class Region:
 
 
 def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -> Any:
-    """A matplotlib figure of one iteration on a program with two variables, and a close-up."""
+    """A picture of one iteration on a program with two variables, and a close-up.
+
+    Parameters
+    ----------
+    program, iteration : socp.Program, by default the course's own; and which step, from 1
+
+    Returns
+    -------
+    Matplotlib figure
+
+    Raises
+    ------
+    ValueError
+        Unless the program has two variables, an interior and an optimum.
+
+    Examples
+    --------
+    >>> figure = plot_central_path(iteration=2)
+    """
     program = two_variables() if program is None else program
     result, region = program.solve(trace=True), Region(program)
     inside = socp.solve([0, 0], *program.arguments[1:]).x

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import socp
-from newsvendor.example import example_problem
-from newsvendor.model.constraints import Budget, ServiceLevel
-from newsvendor.model.problem import Problem
+from newsvendor.api import example_problem
+from newsvendor.model import Budget, Problem, ServiceLevel
 
 
 def two_variables() -> socp.Program:

@@ -6,8 +6,8 @@ from pathlib import Path
 from string import Template
 
 import socp
-from newsvendor.conic.named import named_program
-from newsvendor.model.problem import Problem
+from newsvendor.formulation import named_program
+from newsvendor.model import Problem, require_type
 from newsvendor.presentation.layout import amount
 from newsvendor.presentation.pictures.canvas import label
 from newsvendor.teaching import frames
@@ -29,12 +29,25 @@ def explain(problem: Problem) -> str:
     """The HTML of a page that needs no other file, with a slider over the engine's iterations.
 
     It shows one solve of the whole cone program, whether or not the problem has a plan.
+
+    Parameters
+    ----------
+    problem : Problem
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> explain(nv.example_problem()).startswith("<!")
+    True
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}")
+    require_type("problem", problem, Problem)
     path = plot_central_path()  # first, so that a missing matplotlib is noticed before a long solve
     form, notes = convex_form(problem)
-    watched, impossible = watch(problem, form), impossible_problem()
+    watched, impossible = watch(form), impossible_problem()
     result, count = watched.result, len(problem.suppliers)
     notes += _remarks(result)
     if count > watched.suppliers.size:
@@ -44,9 +57,9 @@ def explain(problem: Problem) -> str:
         "settling": draw_settling(problem, watched),
         "scaling": plot_scaling(result),
         "embedding": plot_embedding(result),
-        "impossible": plot_embedding(watch(impossible, convex_form(impossible)[0]).result),
+        "impossible": plot_embedding(watch(convex_form(impossible)[0]).result),
         "path": path,
-        "blocks": plot_blocks(named_program(problem, form, compact=False)),
+        "blocks": plot_blocks(named_program(form, compact=False)),
     }
     ending = _ENDINGS.get(result.status, "it has stopped without a proof")
     return Template(Path(__file__).with_suffix(".html").read_text("utf-8")).substitute(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import socp
-from newsvendor.model.problem import Problem
+from newsvendor.model import Problem
 from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, label
 from newsvendor.teaching import frames
 from newsvendor.teaching.frames import GREEN
@@ -14,7 +14,20 @@ from newsvendor.teaching.watch import Watched, convex_form, watch
 
 
 def plot_convergence(result: socp.Result) -> Any:
-    """A matplotlib figure of the residuals, the gap and mu of a solve with `trace=True`."""
+    """A picture of the residuals, the gap and mu of a solve with `trace=True`.
+
+    Parameters
+    ----------
+    result : socp.Result
+
+    Returns
+    -------
+    Matplotlib figure
+
+    Examples
+    --------
+    >>> figure = plot_convergence(socp.solve([1], [[-1]], [-2], trace=True))
+    """
     return _over_iterations(
         result,
         primal_residual=("primal residual", BLUE),
@@ -25,13 +38,40 @@ def plot_convergence(result: socp.Result) -> Any:
 
 
 def plot_embedding(result: socp.Result) -> Any:
-    """A matplotlib figure of tau and kappa. Which of them vanishes tells if there is an optimum."""
+    """A picture of tau and kappa. Which of them vanishes tells if there is an optimum.
+
+    Parameters
+    ----------
+    result : socp.Result, of a solve with `trace=True`
+
+    Returns
+    -------
+    Matplotlib figure
+
+    Examples
+    --------
+    >>> figure = plot_embedding(socp.solve([1], [[-1]], [-2], trace=True))
+    """
     return _over_iterations(result, tau=("τ", BLUE), kappa=("κ", ORANGE))
 
 
 def plot_settling(problem: Problem) -> Any:
-    """A matplotlib figure of up to eight suppliers' orders as mu falls."""
-    return draw_settling(problem, watch(problem, convex_form(problem)[0]))
+    """A picture of up to eight suppliers' orders as mu falls.
+
+    Parameters
+    ----------
+    problem : Problem
+
+    Returns
+    -------
+    Matplotlib figure
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> figure = plot_settling(nv.example_problem())
+    """
+    return draw_settling(problem, watch(convex_form(problem)[0]))
 
 
 def draw_settling(problem: Problem, watched: Watched) -> Any:

@@ -15,9 +15,23 @@ MARKS = (("s", BLUE), ("z", ORANGE), ("λ = Wz = W⁻¹s", GREEN))
 
 
 def plot_scaling(result: socp.Result, iteration: int = 0, rows: slice = slice(-3, None)) -> Any:
-    """A matplotlib figure of the 3-cone in these `rows` of G, from a solve with `trace=True`.
+    """A picture of the 3-cone in these `rows` of G, from a solve with `trace=True`.
 
     The three vectors differ in length by far, so each is drawn with its first entry scaled to 1.
+
+    Parameters
+    ----------
+    result, iteration, rows : socp.Result; which iterate, from 0; and a slice of three rows
+
+    Returns
+    -------
+    Matplotlib figure
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> program = nv.cone_program(nv.example_problem())
+    >>> figure = plot_scaling(socp.solve(*program.arguments, trace=True))
     """
     rays = np.array([_rays(it.s[rows], it.z[rows]) for it in frames.iterates_of(result)])
     figure, (side, top) = frames.new_figure(2)

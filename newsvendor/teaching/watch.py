@@ -1,19 +1,15 @@
 """Run the engine on the whole of (27), keeping only the little that can be shown."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import socp
-from newsvendor.conic.assembly import assemble
-from newsvendor.conic.form import Form, form_of
-from newsvendor.conic.named import named_program
+from newsvendor.algorithms import AIM, Options, convex_optimum
 from newsvendor.errors import NoPlanError
-from newsvendor.model import Floats, Ints
-from newsvendor.model.problem import Problem
-from newsvendor.solving.direct import AIM
-from newsvendor.solving.solve import optimise
+from newsvendor.formulation import named_program, program_of
+from newsvendor.model import Floats, Form, Ints, Problem, form_of, is_discrete
 from newsvendor.teaching.sentences import describe
 
 MOST_SHOWN = 8
@@ -36,27 +32,27 @@ class Watched(NamedTuple):
 def convex_form(problem: Problem) -> tuple[Form, list[str]]:
     """The one cone program to explain, and notes on how it differs from the problem."""
     form, notes = form_of(problem), []
-    if problem._is_discrete:
+    if is_discrete(problem):
         notes.append(
             "Minimum orders, fixed costs and limits on the number of suppliers are left out here. "
             "A plan meets them by solving many cone programs like this one."
         )
-    limits = form.arrays.limits
-    if not np.isfinite(limits).all():
+    bounds: Any = form.limits["bound"]
+    if not np.isfinite(bounds).all():
         try:
-            limits = optimise(problem, form, {}).limits
+            bounds = convex_optimum(form, Options()).bounds
             notes.append(
                 'The "zero-var" rule searches for c in (27b). This is the solve at that c.'
             )
         except NoPlanError:
-            limits = np.where(np.isfinite(limits), limits, 0.0)
+            bounds = np.where(np.isfinite(bounds), bounds, 0.0)
             notes.append('The "zero-var" rule finds no c for (27b). This is the solve at c = 0.')
-    return form.with_arrays(limits=limits), notes
+    return form.with_limits(bound=bounds), notes
 
 
-def watch(problem: Problem, form: Form) -> Watched:
+def watch(form: Form) -> Watched:
     """A full trace of many suppliers would fill memory, so a first solve picks the few to keep."""
-    program, assembled = named_program(problem, form, compact=True), assemble(form)
+    program, assembled = named_program(form, compact=True), program_of(form)
     solver = socp.Solver(*assembled.arguments, aim=AIM)
     result = solver.solve(start=assembled.start)
     shown = _largest_and_smallest(program.orders(result.x))
@@ -66,7 +62,7 @@ def watch(problem: Problem, form: Form) -> Watched:
     before = None
     for iterate in solver.iterate(start=assembled.start):
         if before is None or iterate.corrector is not None:  # a second start is no iteration
-            iterates.append(_lightened(iterate))
+            iterates.append(_lightened(iterate, assembled.map.rows["(27c)"]))
             orders.append(program.orders(iterate.x)[shown])
             profits.append(program.profit(iterate.x))
             sentences.append(describe(iterate, before))
@@ -85,10 +81,10 @@ def _largest_and_smallest(orders: Floats) -> Ints:
     return np.sort(ranked)
 
 
-def _lightened(iterate: socp.Iteration) -> socp.Iteration:
+def _lightened(iterate: socp.Iteration, kept: slice) -> socp.Iteration:
     predictor, corrector = (
         step and step._replace(x=NOTHING, s=NOTHING, y=NOTHING, z=NOTHING)
         for step in (iterate.predictor, iterate.corrector)
     )
-    s, z = iterate.s[-3:].copy(), iterate.z[-3:].copy()  # (27c)
+    s, z = iterate.s[kept].copy(), iterate.z[kept].copy()
     return replace(iterate, x=NOTHING, s=s, z=z, predictor=predictor, corrector=corrector)

@@ -1,4 +1,5 @@
-"""Pictures of plans, drawn with Matplotlib (the `plot` extra).
+"""Pictures of plans, drawn with Matplotlib on `ax`, or on a new pyplot figure."""
 
-Each function draws on `ax`, or on a new pyplot figure, and returns the axes.
-"""
+from newsvendor.presentation.pictures.allocation import draw_allocation
+from newsvendor.presentation.pictures.profits import draw_profits
+from newsvendor.presentation.pictures.tradeoffs import draw_frontier, draw_sweep

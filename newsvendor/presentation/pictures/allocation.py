@@ -2,26 +2,23 @@
 
 import numpy as np
 
-from newsvendor.analysis.margins import defined_sensitivities
-from newsvendor.model.checks import require_type
-from newsvendor.plan import Plan
+from newsvendor.analysis import Assessment, Margins
+from newsvendor.model import name_of
 from newsvendor.presentation.layout import amount
 from newsvendor.presentation.pictures.canvas import BLUE, GREY, PALE, Axes, label, legend, prepare
-from newsvendor.presentation.text import name_of, shown_suppliers
+from newsvendor.presentation.text import shown_suppliers
 
 MOST_BARS = 16
 BANDS = 40
 
 
-def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:
-    """A bar for each supplier's order and expected delivery; among many, for each band of cost."""
-    require_type("plan", plan, Plan)
+def draw_allocation(plan: Assessment, found: Margins | None, ax: Axes | None) -> Axes:
     used, count = np.count_nonzero(plan.orders), plan.orders.size
     profit = amount(plan.worst_case_profit)
     title = f"Orders from {used:,} of {count:,} suppliers: worst-case profit {profit}"
     if used <= MOST_BARS:
         ax = prepare(ax, title, "Units")
-        _by_supplier(plan, ax)
+        _by_supplier(plan, found, ax)
     else:
         ax = prepare(ax, title, "Unit cost", "Units")
         _by_cost(plan, ax)
@@ -29,8 +26,8 @@ def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _by_supplier(plan: Plan, ax: Axes) -> None:
-    suppliers, found = plan.problem.suppliers, defined_sensitivities(plan)
+def _by_supplier(plan: Assessment, found: Margins | None, ax: Axes) -> None:
+    suppliers = plan.problem.suppliers
     shown = shown_suppliers(plan, found, MOST_BARS)
     orders, deliveries = plan.orders[shown], plan.expected_deliveries[shown]
     rows, dearest = np.arange(shown.size), suppliers.cost.max()
@@ -51,7 +48,7 @@ def _by_supplier(plan: Plan, ax: Axes) -> None:
     ax.set_ylim(shown.size - 0.4, -0.6)
 
 
-def _by_cost(plan: Plan, ax: Axes) -> None:
+def _by_cost(plan: Assessment, ax: Axes) -> None:
     suppliers = plan.problem.suppliers
     cost, used = suppliers.cost, suppliers.cost[plan.orders > 0]
     # A few very dear suppliers that get nothing must not squeeze the rest into one band.

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from newsvendor.analysis.simulation import Simulation
-from newsvendor.model.checks import require_type
+from newsvendor.analysis import Outcomes
 from newsvendor.presentation.layout import amount, percent
 from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, PALE, Axes, legend, prepare
 
@@ -11,9 +10,7 @@ BINS = 60
 TAIL = 0.001  # this share at each end is gathered into the outermost bars
 
 
-def plot_simulation(simulation: Simulation, ax: Axes | None = None) -> Axes:
-    """A histogram of the simulated profits, with their mean and the worst-case expected profit."""
-    require_type("simulation", simulation, Simulation)
+def draw_profits(simulation: Outcomes, ax: Axes | None) -> Axes:
     title = (
         f"Profit in {simulation.profits.size:,} {simulation.distribution} scenarios, "
         f"of which {percent(simulation.shortage_frequency)} run short"

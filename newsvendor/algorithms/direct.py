@@ -1,0 +1,94 @@
+"""One form, one run of the engine."""
+
+import threading
+from contextlib import suppress
+from functools import partial
+
+import socp
+from newsvendor.algorithms.solution import AIM, Halted, Options, Solution
+from newsvendor.errors import InfeasibleError, NoPlanError, SolverError, UnboundedError
+from newsvendor.formulation import (
+    ACCURACY,
+    Layout,
+    Program,
+    Writer,
+    layout_of,
+    program_of,
+    read_prices,
+    settled_orders,
+)
+from newsvendor.model import Form
+
+LARGEST_SPARE, MOST_SPARES = 5000, 16  # entries in a kept solver, and solvers kept
+
+
+class _Spares(threading.local):
+    """Setting up a small solver costs more than running it, so each thread keeps its last few."""
+
+    def __init__(self) -> None:
+        self.kept: dict[Layout, tuple[Writer, socp.Solver]] = {}
+
+    def solve(self, form: Form, layout: Layout, options: Options) -> tuple[Program, socp.Result]:
+        writer, solver = self.kept.pop(layout, None) or (Writer(layout), None)
+        program = writer.write(form)
+        if solver is None:
+            solver = socp.Solver(*program.arguments, aim=AIM)
+        else:
+            c, G, h, _, A, b = program.arguments
+            solver.update(c=c, G=G, h=h, A=A, b=b)
+        result = solver.solve(start=program.start, **options.for_engine())
+        if len(self.kept) >= MOST_SPARES:
+            self.kept.clear()
+        if not result.trace:
+            self.kept[layout] = writer, solver
+        return program, result
+
+
+_spares = _Spares()
+
+
+def run_engine(form: Form, options: Options, recurs: bool = True) -> tuple[Program, socp.Result]:
+    """Raises unless the answer is optimal. `recurs`: whether other forms will have this layout."""
+    if recurs and form.linear is None and (layout := layout_of(form)).entries <= LARGEST_SPARE:
+        program, result = _spares.solve(form, layout, options)
+    else:
+        program = program_of(form)
+        solver = socp.Solver(*program.arguments, aim=AIM)
+        result = solver.solve(start=program.start, **options.for_engine())
+        program = Program((), None, *program[2:])  # a plan should not keep the matrices alive
+    if result.status != socp.Status.OPTIMAL:
+        raise failure(result)
+    return program, result
+
+
+def solve_directly(form: Form, options: Options, recurs: bool = True) -> Solution:
+    run = run_engine(form, options, recurs)
+    solution = _settled(form, *run, strict=True)
+    if solution is not None:
+        return solution
+    solution = _settled(form, *run, strict=False)
+    if solution is None:
+        raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+    # Sure deliveries are a hair over one limit, and pressed against another: aim a hair inside.
+    hair = 0.1 * ACCURACY * solution.moments["magnitude"][form.limits["loss"]]
+    inside = form.with_limits(bound=form.limits["bound"] - hair)
+    with suppress(NoPlanError):
+        return _settled(inside, *run_engine(inside, options), strict=False) or solution
+    return solution
+
+
+def _settled(form: Form, program: Program, result: socp.Result, strict: bool) -> Solution | None:
+    found = settled_orders(form, program, result.x, result.z, strict)
+    prices = partial(read_prices, form, program, result)
+    return None if found is None else Solution(*found, result.iterations, prices, result)
+
+
+def failure(result: socp.Result) -> Exception:
+    if result.status == socp.Status.INFEASIBLE:
+        return InfeasibleError()
+    if result.status == socp.Status.UNBOUNDED:
+        return UnboundedError()
+    stuck = result.status in (socp.Status.OPTIMAL_INACCURATE, socp.Status.NUMERICAL_ERROR)
+    return (SolverError if stuck else Halted)(
+        f"the engine ended with the status {result.status} after {result.iterations} iterations"
+    )

@@ -1,0 +1,25 @@
+"""Choose the algorithm for a problem."""
+
+from functools import partial
+from math import inf
+
+from newsvendor.algorithms import zero_var
+from newsvendor.algorithms.search.run import choose_suppliers
+from newsvendor.algorithms.solution import Options, Solution
+from newsvendor.algorithms.working_set import solve_form
+from newsvendor.model import Form, Problem, form_of, is_discrete
+
+
+def optimum(problem: Problem, options: Options) -> Solution:
+    form, options = form_of(problem), options.from_now()
+    if is_discrete(problem):
+        return choose_suppliers(problem, form, options)
+    return convex_optimum(form, options)
+
+
+def convex_optimum(form: Form, options: Options) -> Solution:
+    bounds = form.limits["bound"].tolist()
+    if inf not in bounds:
+        return solve_form(form, options)
+    searched = [j for j, bound in enumerate(bounds) if bound == inf]
+    return zero_var.search(form, searched, partial(solve_form, options=options))

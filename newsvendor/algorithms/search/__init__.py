@@ -1,0 +1,1 @@
+"""Branch and bound for minimum orders, fixed costs and a supplier count."""

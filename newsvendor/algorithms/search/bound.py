@@ -1,0 +1,82 @@
+"""Lower bounds on a node's cost that hold whatever multipliers they are given.
+
+Once the limits and the cones are priced, suppliers no longer interact: each one either stays out,
+or pays its fixed cost and minimises slope x + bend x² / 2 over [least, upper]. The engine only
+proposes the prices, so an inaccurate answer can weaken a bound but cannot make it wrong.
+"""
+
+from math import inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from newsvendor.algorithms.search.choices import ON, OPEN, Choices, Node
+from newsvendor.model import Floats, Ints
+
+ROUNDING = 1e-9  # a gain per unit this small is no reason to order without limit
+
+
+class Minorant(NamedTuple):
+    """Any feasible plan costs at least its fixed costs plus
+
+    constant + Σ (slope x + curvature (own x)² / 2) + on_sigma sigma₀ - curvature sigma₀² / 2
+    """
+
+    constant: float
+    slope: Floats
+    on_sigma: float
+    curvature: float
+
+
+class Bound:
+    """The least value of a minorant over a node."""
+
+    def __init__(self, choices: Choices, node: Node, minorant: Minorant) -> None:
+        constant, slope, self.on_sigma, self.curvature = minorant
+        worth = best_responses(choices, slope, self.curvature * choices.own**2)
+        on = node.state == ON
+        self.open: Ints = np.flatnonzero(node.state == OPEN)
+        self.worth = worth[self.open]
+
+        # With too few seats, they go to the suppliers that gain most.
+        seats, last_in, first_out = choices.most - int(np.count_nonzero(on)), 0.0, 0.0
+        gains = np.minimum(self.worth, 0)
+        if seats < gains.size:
+            gains.sort()
+            last_in, first_out, gains = -gains[seats - 1], -gains[seats], gains[:seats]
+        self.base = float(constant + worth[on].sum() + gains.sum())
+        if not self.base > -inf:
+            self.base, self.worth, last_in, first_out = -inf, np.zeros(self.open.size), 0.0, 0.0
+        self.seat_price = float(last_in + first_out) / 2
+        # What the bound rises by if an open supplier is used, or is not.
+        self.if_on = np.maximum(self.worth + last_in, 0)
+        self.if_off = np.maximum(-self.worth - first_out, 0)
+
+    def at(self, sigma: float) -> float:
+        """The bound for plans with this sigma₀."""
+        return self.base + sigma * (self.on_sigma - self.curvature * sigma / 2)
+
+    def over(self, low: float, high: float) -> float:
+        """The bound is concave in sigma₀, so it is least at one end."""
+        if high == inf:
+            return self.at(low) if self.curvature == 0 else -inf
+        return min(self.at(low), self.at(high))
+
+    def below(self, cutoff: float, low: float, high: float) -> list[tuple[float, float]]:
+        """The parts of [low, high] where the bound is under `cutoff`."""
+        room = cutoff - self.base
+        discriminant = self.on_sigma**2 - 2 * self.curvature * room
+        if not (discriminant > 0 and room < inf):
+            return [(low, high)]
+        both = self.on_sigma + sqrt(discriminant)
+        rises, falls = 2 * room / both, both / self.curvature if self.curvature else inf
+        parts = (low, min(rises, high)), (max(falls, low), high)
+        return [part for part, kept in zip(parts, (low < rises, falls < high), strict=True) if kept]
+
+
+def best_responses(choices: Choices, slope: Floats, bend: Floats) -> Floats:
+    """What each supplier adds to the bound if it is used."""
+    slope = np.where((choices.upper == inf) & (slope > -ROUNDING), np.maximum(slope, 0), slope)
+    with np.errstate(all="ignore"):
+        x = np.where(slope < 0, -slope / bend, 0.0).clip(choices.least, choices.upper)
+        return np.where(x < inf, choices.fixed + x * (slope + bend * x / 2), -inf)

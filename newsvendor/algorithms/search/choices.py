@@ -1,0 +1,143 @@
+"""The problem of choosing suppliers, scaled as for the engine, and the parts it is split into.
+
+With x the scaled orders, and m and sigma the mean and deviation of each loss, it is
+
+    minimise   cost'x + Σ fixed over the suppliers used + on_mean m₀ + on_radius |(m₀, sigma₀)|
+    such that  each x is 0 or in [least, upper], at most `most` are not 0, and the limits hold
+"""
+
+from math import inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newsvendor.formulation import blocks_of, program_of
+from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers
+
+OFF, OPEN, ON = range(3)
+Flags = NDArray[np.bool_]
+
+
+class Node(NamedTuple):
+    """The plans that use the ON suppliers, none of the OFF, and have sigma₀ in [low, high]."""
+
+    state: Ints
+    low: float = 0.0
+    high: float = inf
+    bound: float = -inf  # on their cost
+    # The parent's prices, which are only guesses here.
+    curvature: float = 0.0
+    seat_price: float = 0.0
+
+
+class Choices:
+    """The figures are read off (27) as the formulation writes it."""
+
+    def __init__(self, problem: Problem, form: Form) -> None:
+        self.program = program = program_of(with_own_risks(form))
+        self.blocks, c, n = blocks_of(program), program.arguments[0], form.size
+        order, self.money = program.scales.order, program.scales.money.item()
+        self.cost, self.most = c[program.map.columns["q"]], most_suppliers(problem)
+        self.on_mean, self.on_radius = (c.item(program.map.column(name)) for name in ("m", "t1"))
+        self.revenue = float((problem.price - form.cost.min()) * problem.demand.mean / self.money)
+
+        # The shortfall is constant + mean'x + residual ε₀ + Σ (own x + own_offset) ε + factors.
+        means, deviation = self.blocks["mean"], self.blocks["deviation"]
+        self.mean, self.constant = -means.value[:n], means.side.item()
+        own = deviation.part(program.layout.own_part)
+        self.own, self.own_offset = (-own.value, own.side) if own.side.size else np.zeros((2, n))
+        self.residual = float(form.losses[0].residual / program.scales.loss[0])
+
+        least = np.maximum(problem.suppliers.min_order, form.lower)
+        self.fixed = problem.suppliers.fixed_cost / self.money
+        self.least, self.upper = least / order, largest_orders(form, least) / order
+        self.state = self._at_the_start(problem, form.lower > 0)
+        self.kind = self._kinds(form)
+
+    def _at_the_start(self, problem: Problem, committed: Flags) -> Ints:
+        """A committed supplier is ON even if it cannot be used: that makes the root infeasible."""
+        suppliers = problem.suppliers
+        state = np.full(len(suppliers), OPEN, np.int8)
+        if self.most == len(suppliers):
+            state[(self.fixed == 0) & (self.least == 0)] = ON
+        if any(self.most < limit.seats_needed * (1 - 1e-9) for limit in problem.constraints):
+            self.upper[suppliers.yield_mean > 0] = 0
+        state[(self.upper == 0) | (self.upper < self.least)] = OFF
+        state[committed] = ON
+        return state
+
+    def _kinds(self, form: Form) -> Ints:
+        """Equal labels mark suppliers that could change places in any plan."""
+        columns = [form.cost, form.mean, form.own, form.lower, form.upper, form.factors, form.spend]
+        columns += self.fixed, self.least, self.own_offset
+        if (linear := form.linear) is not None:
+            if linear.bound.size * form.size > 1e6:
+                return np.arange(form.size)
+            rows = np.zeros((linear.bound.size, form.size + 1))
+            rows[linear.row, linear.column] = linear.value
+            columns.append(rows[:, :-1])
+        labels: dict[bytes, int] = {}
+        return np.array([labels.setdefault(c.tobytes(), len(labels)) for c in np.vstack(columns).T])
+
+    def tighten(self, cutoff: float) -> float:
+        """Bound the orders of plans that cost at most `cutoff`, and return a bound on sigma₀.
+
+        For a² + b² = on_radius², a plan costs at least cost'x + (on_mean + a) m₀ + b sigma₀. That
+        is linear, so no one term can exceed its least value by more than the room in the total.
+        """
+        high, delivers = inf, self.mean < 0
+        unlimited = delivers & (self.upper == inf)
+        dearest = np.min(self.cost[unlimited] / -self.mean[unlimited], initial=inf)
+        nothing = self.on_mean - self.on_radius  # the price of m₀ at which a shortage is free
+        top = min(dearest, self.on_mean + 0.8 * self.on_radius)
+        for price in (nothing, (nothing + top) / 2, top, min(0.0, top)):
+            a = price - self.on_mean
+            if not abs(a) <= self.on_radius * (1 + 1e-12):
+                continue
+            slope = self.cost + price * self.mean
+            slope[np.abs(slope) < 1e-14] = 0
+            gains = slope < 0
+            room = cutoff - price * self.constant - slope[gains] @ self.upper[gains]
+            room = max(room, 0.0) + 1e-9 * self.cost.size
+            loose = (slope > 0) & (self.state != OFF)
+            allowed = np.maximum(room / slope[loose], self.least[loose])
+            self.upper[loose] = np.minimum(self.upper[loose], allowed)
+            if abs(a) < self.on_radius:
+                high = min(high, room / sqrt(self.on_radius**2 - a**2))
+        return high
+
+
+def largest_orders(form: Form, least: Floats) -> Floats:
+    """No order can take more of a budget or a linear limit than the other orders can leave."""
+    upper = form.upper.copy()
+    for limit in form.limits[form.limits["loss"] > 0]:
+        spends = form.weights(limit.loss) * form.mean
+        room = max(limit.bound - form.losses[limit.loss].constant, 0)
+        upper[spends > 0] = np.minimum(upper[spends > 0], room / spends[spends > 0])
+    if form.linear is not None:
+        rows, columns, values, room = *form.linear[:3], form.linear.bound.copy()
+        on_mean = columns == form.size
+        frees, takes = (values < 0) & ~on_mean, (values > 0) & ~on_mean
+        room[rows[on_mean]] = inf
+        np.subtract.at(room, rows[frees], values[frees] * upper[columns[frees]])
+        np.minimum.at(upper, columns[takes], room[rows[takes]].clip(0) / values[takes])
+    return np.where((upper < least) & (upper > least * (1 - 1e-7)), least, upper)  # by rounding
+
+
+def with_own_risks(form: Form) -> Form:
+    """The same covariance with as much as possible on the diagonal, where the perspective acts.
+
+    A correlation matrix minus its least eigenvalue times the identity is still semidefinite.
+    """
+    factors, own_offset = form.factors, form.own_offset
+    std = np.sqrt(np.einsum("ji,ji->i", factors, factors))
+    linked = np.flatnonzero(std)
+    if own_offset.size or not 0 < linked.size == len(factors):
+        return form
+    root = factors[:, linked] / std[linked]
+    eigenvalues, vectors = np.linalg.eigh(root.T @ root)
+    least = max(eigenvalues[0], 0)
+    own, shared = np.sqrt(form.own**2 + least * std**2), np.zeros_like(factors)
+    shared[:, linked] = (vectors * np.sqrt((eigenvalues - least).clip(0))).T * std[linked]
+    return form._replace(own=own, factors=shared, triangular=False)

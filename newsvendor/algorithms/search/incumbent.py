@@ -1,0 +1,52 @@
+"""The best orders found so far, among the sets of suppliers that have been solved exactly."""
+
+from math import inf
+
+import numpy as np
+
+from newsvendor.algorithms.search.choices import Flags
+from newsvendor.algorithms.solution import Options, Solution
+from newsvendor.algorithms.working_set import solve_form
+from newsvendor.errors import InfeasibleError, SolverError
+from newsvendor.formulation import restrict
+from newsvendor.model import Form, Problem, most_suppliers
+
+
+class Incumbent:
+    def __init__(self, problem: Problem, form: Form, options: Options) -> None:
+        self._problem, self._form, self._options = problem, form, options
+        self._settled: dict[bytes, bool] = {}
+        self.solution: Solution | None = None
+        self.profit, self.iterations = -inf, 0
+
+    def offer(self, used: Flags) -> bool:
+        """Solve for these suppliers. False if the engine failed, and nothing is known of them."""
+        key = np.packbits(used).tobytes()
+        if key not in self._settled:
+            self._settled[key] = True
+            try:
+                solution = self.solution_for(used, self._options)
+            except InfeasibleError:
+                return True
+            except SolverError:
+                self._settled[key] = False
+                return False
+            self.iterations += solution.iterations
+            if (profit := solution.profit(self._problem)) > self.profit:
+                self.solution, self.profit = solution, profit
+        return self._settled[key]
+
+    def solution_for(self, used: Flags, options: Options) -> Solution:
+        if np.count_nonzero(used) > most_suppliers(self._problem):
+            raise InfeasibleError
+        # The engine needs a column even if nobody is used.
+        chosen = np.flatnonzero(used) if used.any() else np.zeros(1, int)
+        orders = np.zeros(used.size)
+        part = restrict(self._form, chosen, orders)
+        np.maximum(part.lower, self._problem.suppliers.min_order[chosen], out=part.lower)
+        part.lower[~used[chosen]] = part.upper[~used[chosen]] = 0
+        if np.any(part.lower > part.upper):
+            raise InfeasibleError
+        solution = solve_form(part, options)
+        orders[chosen] = solution.orders
+        return solution._replace(orders=orders, prices=None)

@@ -1,0 +1,190 @@
+"""A node's cone program, and the minorant that its duals give.
+
+An open supplier may be used in part. Up to a `knee`, it takes the share u = x / knee of a seat and
+of its fixed cost. In the *plain* program the knee is the upper bound, and risks are as in (27).
+
+The *perspective* program also charges the own variance (own x)² / u: linear up to the knee.
+At given prices the best knee is known, so no cone is needed for each supplier: one column for each
+side of the knee will do, and the program keeps its thin border. Because the square root of that
+variance is not convex, sigma₀² is replaced by its secant over the node's range:
+
+    variance <= (low + high) sigma₀ - low high
+
+Only the plain program is itself a relaxation, so only it can prove that a node is infeasible.
+"""
+
+from functools import cached_property
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import socp
+from newsvendor.algorithms.search.bound import Minorant
+from newsvendor.algorithms.search.choices import OFF, ON, OPEN, Choices, Node
+from newsvendor.formulation import Block, Kind, Map, join, numbered, pruned
+from newsvendor.model import Floats
+
+SMALLEST_KNEE = 1e-3
+STEEPEST = 10.0  # variance beyond the secant may be bought at this multiple of the guessed price
+
+
+class Relaxed(NamedTuple):
+    status: socp.Status
+    iterations: int
+    orders: Floats
+    use: Floats  # u
+    sigma: float
+    on_sigma: float  # its price in the objective and the limits
+    minorant: Minorant | None  # None unless the engine gave prices
+
+
+def knees(choices: Choices, curvature: float, seat_price: float) -> Floats:
+    """The order at which a supplier's cost per unit, at these prices, is least."""
+    bend = curvature * choices.own**2
+    squared = np.divide(
+        2 * (choices.fixed + seat_price), bend, np.full(bend.size, inf), where=bend > 0
+    )
+    return np.minimum(
+        np.sqrt(squared).clip(np.maximum(choices.least, SMALLEST_KNEE)), choices.upper
+    )
+
+
+class Relaxation:
+    """Each node's program is the blocks of (27), a few of its own, and some of the columns.
+
+    Those are (27)'s, one for each order beyond its knee, and two for a secant.
+    """
+
+    def __init__(self, choices: Choices, settings: dict[str, Any]) -> None:
+        self.choices, self.settings, where = choices, settings, choices.program.map
+        self.n, self.width = choices.cost.size, choices.program.arguments[0].size
+        self.sigma, self.w = where.column("sigma"), self.width + self.n
+        self.shared = {
+            name: self._on_both_sides(block)
+            for name, block in choices.blocks.items()
+            if name not in ("q >= 0", "capacity")
+        }
+        self.factors = self.shared["deviation"].part(choices.program.layout.factor_part)
+
+    def solve(self, node: Node, secant: tuple[float, float] | None) -> Relaxed:
+        choices, n = self.choices, self.n
+        knee = knees(choices, node.curvature, node.seat_price) if secant else choices.upper
+        is_on, is_open = node.state == ON, node.state == OPEN
+        rate = np.divide(1, knee, np.zeros(n), where=is_open)
+        beyond = is_open & (knee < choices.upper)
+        used = np.ones(self.w + 2, bool)
+        used[:n], used[self.width : self.w], used[self.w :] = (
+            node.state != OFF,
+            beyond,
+            bool(secant),
+        )
+
+        c = np.concatenate([choices.program.arguments[0], choices.cost, (0.0, 0.0)])
+        c[:n] += choices.fixed * rate
+        blocks = self._bounds(node, knee, beyond, bool(secant)) | self.shared
+        if (seats := choices.most - np.count_nonzero(is_on)) < np.count_nonzero(is_open):
+            blocks["seats"] = Block.of_row(Kind.POSITIVE, np.arange(n), rate, int(seats))
+        if secant:
+            c[self.w + 1] = STEEPEST * node.curvature * sum(secant) / 4
+            blocks |= self._secant(*secant, np.where(is_open, knee, 0), is_on, beyond)
+
+        arguments, where = join(c, {}, blocks)
+        arguments, rows = pruned(arguments, used)
+        result = socp.solve(*arguments, **self.settings)
+        x, z = np.zeros(used.size), np.zeros(rows.size)
+        x[used], z[rows] = np.nan_to_num(result.x, copy=False), result.z
+        priced = result.status in (socp.Status.OPTIMAL, socp.Status.OPTIMAL_INACCURATE)
+        return Relaxed(
+            result.status,
+            result.iterations,
+            (x[:n] + x[self.width : self.w]).clip(0.0),
+            is_on + x[:n] * rate,
+            float(x[self.sigma]),
+            float(z[where.rows["deviation"].start]),
+            self._minorant(z, where, secant) if priced else None,
+        )
+
+    def _on_both_sides(self, block: Block) -> Block:
+        again = block.column < self.n
+        row = np.append(block.row, block.row[again])
+        column = np.append(block.column, self.width + block.column[again])
+        order, value = row.argsort(kind="stable"), np.append(block.value, block.value[again])
+        return Block(block.kind, row[order], column[order], value[order], block.side)
+
+    def _bounds(self, node: Node, knee: Floats, beyond: Any, secant: bool) -> dict[str, Block]:
+        choices, is_on = self.choices, node.state == ON
+        first, second = np.flatnonzero(node.state != OFF), np.flatnonzero(beyond)
+        columns, ones = np.append(first, self.width + second), np.ones(first.size + second.size)
+        lower = np.append((choices.least * is_on)[first], np.zeros(second.size))
+        upper = np.where(is_on, choices.upper, knee)[first], choices.upper[second] - knee[second]
+        sides = -node.low, node.high if secant else inf
+        return {
+            "q >= 0": Block.singles(Kind.POSITIVE, columns, -ones, -lower),
+            "capacity": Block.singles(Kind.POSITIVE, columns, ones, np.concatenate(upper)),
+            "range": Block.singles(Kind.POSITIVE, (self.sigma,) * 2, (-1.0, 1.0), sides),
+        }
+
+    def _secant(
+        self, low: float, high: float, knee: Floats, is_on: Any, beyond: Any
+    ) -> dict[str, Block]:
+        """w middle >= |(own risks that are still squares, factors)|², where w middle is what the
+        secant leaves after the constant and linear parts of the variance, and any more is bought.
+        """
+        own, middle, w = self.choices.own, (low + high) / 2, self.w
+        to_knee = own**2 * np.where(own == 0, 0, knee)
+        first = (2 * own * self.choices.own_offset + to_knee) / middle
+        columns = np.concatenate([np.arange(self.n), [self.sigma], np.arange(self.width, w + 2)])
+        values = np.concatenate([first, [-2.0], first + to_knee / middle, [1.0, -1.0]])
+        squares = np.flatnonzero(np.append(is_on, beyond))
+        second = squares >= self.n
+        ends = Block.singles(Kind.IN_CONE, (w, w), (-0.5, -0.5), (middle / 2, -middle / 2))
+        where = squares + second * (self.width - self.n)
+        risks = Block.singles(ends.kind, where, -own[squares % self.n], np.zeros(squares.size))
+        return {
+            "secant": Block.of_row(
+                Kind.ZERO, columns, values, -(low * high + self._steady) / middle
+            ),
+            "bought": Block.singles(Kind.POSITIVE, (w + 1,), (-1.0,), (0.0,)),
+            "deviation": ends.above(risks, self.factors),
+        }
+
+    @cached_property
+    def _steady(self) -> float:
+        """The variance that no order changes."""
+        return float(self.choices.residual**2 + self.choices.own_offset @ self.choices.own_offset)
+
+    def _minorant(self, z: Floats, where: Map, secant: tuple[float, float] | None) -> Minorant:
+        """The Lagrangian c'x + z'(Gx - h) of (27), each multiplier moved into its cone."""
+        choices, column = self.choices, self.choices.program.map.column
+        slope, constant, curvature = choices.program.arguments[0].copy(), 0.0, 0.0
+
+        def charge(name: str, prices: Floats) -> None:
+            nonlocal slope, constant
+            slope += choices.blocks[name].priced(prices, self.width)
+            constant -= float(prices @ choices.blocks[name].side)
+
+        for name in sorted({"(27b)", "linear limits"} & where.rows.keys()):
+            charge(name, np.maximum(z[where.rows[name]], 0))
+        on_sigma, on_mean = _shortened(z[where.rows["(27c)"]][1:], choices.on_radius)
+        charge("(27c)", np.array([choices.on_radius, min(on_sigma, 0), on_mean]))
+        for k in range(choices.program.layout.losses):
+            name = numbered("deviation", k)
+            dual = z[where.rows[name]]
+            if secant and k == 0:  # curvature |f|² / 2 >= p'f - |p|² / (2 curvature)
+                curvature = max(2 * (dual[0] + dual[1]) / sum(secant), 1e-30)
+                on_factors = dual[dual.size - self.factors.side.size :]
+                slope += self.factors.priced(on_factors, self.w)[: self.width]
+                slope[: self.n] += curvature * choices.own * choices.own_offset
+                constant += curvature * self._steady / 2 - float(on_factors @ self.factors.side)
+                constant -= float(on_factors @ on_factors) / (2 * curvature)
+            else:  # the tail can be no longer than the price of sigma
+                tail = _shortened(dual[1:], slope[column("sigma", k)])
+                charge(name, np.append((tail @ tail) ** 0.5, tail))
+            charge(numbered("mean", k), -slope[[column("m", k)]])
+        return Minorant(float(constant), slope[: self.n], max(slope.item(self.sigma), 0), curvature)
+
+
+def _shortened(vector: Floats, longest: float) -> Floats:
+    length = (vector @ vector) ** 0.5
+    return vector if length <= longest else vector * (longest / length)

@@ -1,0 +1,54 @@
+"""Run the branch and bound until it is done, out of time, or interrupted."""
+
+from math import inf
+
+from newsvendor.algorithms.search.tree import Tree
+from newsvendor.algorithms.solution import Options, Proof, Solution
+from newsvendor.errors import InfeasibleError, SolverError
+from newsvendor.model import Form, InputError, Problem
+from socp.jit import clock
+
+FINEST_GAP = 1e-8  # about the engine's own accuracy
+PROGRESS_SECONDS = 2.0
+NO_ZERO_VAR = (
+    '"zero-var" cannot be combined with minimum orders, fixed costs or a limit on the number of '
+    "suppliers: the value at risk jumps when the suppliers change, so no CVaR limit need bring it "
+    "to 0. Give cvar_limit as a number"
+)
+
+
+def choose_suppliers(problem: Problem, form: Form, options: Options) -> Solution:
+    """The time limit is checked between nodes. Only a last solve of the best set is watched."""
+    if inf in form.limits["bound"]:
+        raise InputError(NO_ZERO_VAR)
+    unlimited = options._replace(time_limit=inf, gap=max(options.gap, FINEST_GAP))
+    tree = Tree(problem, form, unlimited.unwatched())
+    interruption = _run(tree, options)
+
+    best = tree.incumbent.solution
+    if best is None:
+        if interruption:
+            raise SolverError(f"no plan was found, and none ruled out: {interruption}")
+        raise InfeasibleError
+    if options.watched:
+        best = tree.incumbent.solution_for(best.orders > 0, unlimited)
+    proof = Proof(float(tree.gap), tree.nodes, interruption)
+    return best._replace(iterations=tree.iterations + tree.incumbent.iterations, proof=proof)
+
+
+def _run(tree: Tree, options: Options) -> str | None:
+    """Why the search is incomplete, if it is. The first node is always finished."""
+    start = shown = clock()
+    try:
+        while not tree.finished:
+            tree.step()
+            if not (options.seconds_left or tree.finished):
+                return "the time limit was reached"
+            if options.progress and clock() - shown >= PROGRESS_SECONDS:
+                shown = clock()
+                options.progress(shown - start, tree.nodes, tree.incumbent.profit, tree.gap)
+    except KeyboardInterrupt:
+        if tree.incumbent.solution is None:
+            raise
+        return "the search was interrupted"
+    return "the engine failed on some sets of suppliers" if tree.failed else None

@@ -1,0 +1,284 @@
+"""Branch and bound, one node at a time.
+
+The search dives until it has a plan, and from then on takes the node with the lowest bound.
+Whatever is discarded leaves its bound in `_floor`, so `bound` is proved.
+"""
+
+import heapq
+from itertools import count
+from math import inf, sqrt
+
+import numpy as np
+
+from newsvendor.algorithms.search.bound import Bound
+from newsvendor.algorithms.search.choices import OFF, ON, OPEN, Choices, Flags, Node
+from newsvendor.algorithms.search.incumbent import Incumbent
+from newsvendor.algorithms.search.relaxation import Relaxation, Relaxed, knees
+from newsvendor.algorithms.solution import Options
+from newsvendor.model import Floats, Form, Ints, Problem
+from socp import Status
+
+WHOLE = 1e-5  # a share of use this close to 0 or 1 is not fractional
+NO_RISK = 1e-6
+SECANT_SHARE = 0.1  # of a node's gap: the secant's error in a new range
+ROUND_EVERY = 5  # nodes
+ROOT_SOLVES, NODE_SOLVES = 6, 3
+STALE = 0.05  # a knee that moves by this share calls for another solve
+
+
+class Tree:
+    """Costs are in the units of `Choices`."""
+
+    def __init__(self, problem: Problem, form: Form, options: Options) -> None:
+        self.choices = Choices(problem, form)
+        self.incumbent = Incumbent(problem, form, options)
+        self._relaxation = Relaxation(self.choices, {"aim": 1e-9, **options.settings})
+        self.nodes = self.iterations = 0
+        self.failed = False  # whether some set of suppliers could not be solved
+        self._allowed_gap = options.gap
+        # A profit near 0 is a difference of large sums, and has no digits of its own.
+        self._least_scale = 0.01 * self.choices.cost.size
+        self._cost = self._cutoff = self._floor = self._highest_sigma = inf
+        self._perspective = False
+        self._waiting: list[tuple[float, int, Node]] = []
+        self._ticket = count(0, -1)  # among equal bounds, the newest first
+        self._next: Node | None = Node(self.choices.state)
+        self.bound = -inf
+
+    @property
+    def finished(self) -> bool:
+        return self._next is None
+
+    @property
+    def gap(self) -> float:
+        if self.incumbent.solution is None:
+            return inf
+        profit = self.incumbent.profit / self.choices.money
+        return max(self.choices.revenue - profit - self.bound, 0) / self._scale(profit)
+
+    def step(self) -> None:
+        assert self._next is not None
+        self.nodes += 1
+        children = self._start(self._next) if self.nodes == 1 else self._explore(self._next)
+        children = [child for child in children if not self._prunes(child.bound)]
+        self._next = children.pop(0) if children and self._cost == inf else None
+        for child in reversed(children):
+            heapq.heappush(self._waiting, (child.bound, next(self._ticket), child))
+        while self._next is None and self._waiting:
+            node = heapq.heappop(self._waiting)[-1]
+            self._next = None if self._prunes(node.bound) else node
+        self.bound = min(
+            self._floor,
+            inf if self._next is None else self._next.bound,
+            self._waiting[0][0] if self._waiting else inf,
+        )
+
+    def _scale(self, profit: float) -> float:
+        return max(abs(profit), self._least_scale)
+
+    def _room(self, estimate: float) -> float:
+        return self._cost - min(estimate, self._cutoff)
+
+    def _prunes(self, bound: float) -> bool:
+        if bound >= self._cutoff:
+            self._floor = min(self._floor, bound)
+        return bound >= self._cutoff
+
+    def _offer(self, used: Flags) -> bool:
+        settled = self.incumbent.offer(used)
+        profit = self.incumbent.profit / self.choices.money
+        if self.choices.revenue - profit < self._cost:
+            self._cost = self.choices.revenue - profit
+            self._cutoff = self._cost - 0.999 * self._allowed_gap * self._scale(profit)
+            self._highest_sigma = self.choices.tighten(self._cost)
+        return settled
+
+    def _relax(self, node: Node, secant: tuple[float, float] | None) -> Relaxed:
+        relaxed = self._relaxation.solve(node, secant)
+        self.iterations += relaxed.iterations
+        return relaxed
+
+    def _start(self, root: Node) -> list[Node]:
+        """Find a first plan, and decide whether the perspective is worth its range for sigma₀."""
+        state = self._seated(root.state)
+        if state is None or not (state == OPEN).any():
+            return self._explore(root)
+        root = root._replace(state=state)
+        plain = self._relax(root, None)
+        if plain.minorant is None:
+            return self._branch_blindly(root, plain)
+        weak = Bound(self.choices, root, plain.minorant)
+        self.bound = weak.over(0, inf)
+        root = root._replace(bound=self.bound)
+
+        guess, relaxed, bound = self._follow_tangents(root, plain, weak)
+        self._round(root, relaxed)
+
+        estimate = bound.at(relaxed.sigma)
+        self._perspective = relaxed is not plain and (
+            estimate - root.bound > 0.1 * (self._cost - root.bound) or self._cost == inf
+        )
+        if not self._perspective or self._highest_sigma == inf:
+            return [guess]
+        whole = guess._replace(low=self.choices.residual)
+        return self._around(whole, relaxed.sigma, estimate)
+
+    def _around(self, node: Node, sigma: float, estimate: float) -> list[Node]:
+        """A range about `sigma` whose secant errs by a part of the gap, and those either side."""
+        reach = min(sqrt(2 * SECANT_SHARE * self._room(estimate) / node.curvature), sigma / 2)
+        low, high = max(sigma - reach, node.low), min(sigma + reach, node.high)
+        sides = [(a, b) for a, b in ((node.low, low), (high, node.high)) if a < b]
+        return [node._replace(low=a, high=b) for a, b in [(low, high), *sides]]
+
+    def _follow_tangents(
+        self, root: Node, relaxed: Relaxed, bound: Bound
+    ) -> tuple[Node, Relaxed, Bound]:
+        """Tangents in place of the secant lead to the sigma₀ that the perspective settles on."""
+        if relaxed.sigma <= NO_RISK or not self.choices.own.any():
+            return root, relaxed, bound
+        node = root._replace(
+            curvature=relaxed.on_sigma / relaxed.sigma, seat_price=bound.seat_price
+        )
+        for _ in range(ROOT_SOLVES):
+            sigma, tried = relaxed.sigma, node
+            tangent = self._relax(node, (sigma, sigma))
+            if tangent.minorant is None:
+                break
+            relaxed, bound = tangent, Bound(self.choices, root, tangent.minorant)
+            node = self._with_prices(root, bound, relaxed.sigma)
+            if abs(relaxed.sigma - sigma) < 0.003 * sigma and not self._stale(tried, node):
+                break
+        return node, relaxed, bound
+
+    def _explore(self, node: Node) -> list[Node]:
+        """What is left of a node once it is bounded, the most promising part first."""
+        state = self._seated(node.state)
+        node = node._replace(high=min(node.high, self._highest_sigma))
+        if state is None or node.low > node.high:
+            return []
+        node = node._replace(state=state)
+        if not (state == OPEN).any():
+            if not self._offer(state == ON):
+                self._floor, self.failed = min(self._floor, node.bound), True
+            return []
+
+        for _ in range(NODE_SOLVES):
+            bent = self._perspective and 0 < node.high < inf
+            relaxed = self._relax(node, (node.low, node.high) if bent else None)
+            if bent and relaxed.minorant is None:
+                bent, relaxed = False, self._relax(node, None)
+            if relaxed.minorant is None:
+                return self._branch_blindly(node, relaxed)
+            bound, tried = Bound(self.choices, node, relaxed.minorant), node
+            node = node._replace(bound=max(node.bound, bound.over(node.low, node.high)))
+            if self._prunes(node.bound):
+                return []
+            if not bent:
+                break
+            node = self._with_prices(node, bound, relaxed.sigma)
+            if bound.at(relaxed.sigma) >= self._cutoff or not self._stale(tried, node):
+                break
+        return self._divide(node, relaxed, bound)
+
+    def _divide(self, node: Node, relaxed: Relaxed, bound: Bound) -> list[Node]:
+        doubt, estimate = self._doubt(node, relaxed), bound.at(relaxed.sigma)
+        due = doubt.max() <= WHOLE or self.nodes % ROUND_EVERY == 0
+        if due and estimate < self._cutoff:
+            self._round(node, relaxed)
+        parts = bound.below(self._cutoff, node.low, node.high)
+        if parts != [(node.low, node.high)]:
+            self._floor = min(self._floor, self._cutoff)
+
+        # Where the secant's error is most of the gap, a narrower range helps more than a branch.
+        sigma = relaxed.sigma
+        error = estimate - bound.over(node.low, node.high) if bound.curvature else 0.0
+        cut_out = error > 1e-10 and estimate >= self._cutoff
+        too_wide = error > 5 * SECANT_SHARE * self._room(estimate) and sigma > NO_RISK
+        children = []
+        for low, high in parts:
+            part = self._fix(node._replace(low=low, high=high), bound)
+            if cut_out and high - low < 0.9 * (node.high - node.low):
+                children.append(part)
+            elif too_wide and low < sigma < high:
+                children += self._around(part, sigma, estimate)
+            else:
+                children += self._branch(part, relaxed, bound, doubt)
+        return children
+
+    def _seated(self, state: Ints) -> Ints | None:
+        """None if too many suppliers are ON. Once every seat is taken, the others are OFF."""
+        seats = self.choices.most - np.count_nonzero(state == ON)
+        if seats == 0:
+            return np.where(state == OPEN, OFF, state)
+        return state if seats > 0 else None
+
+    def _with_prices(self, node: Node, bound: Bound, sigma: float) -> Node:
+        floor = 0.1 * bound.on_sigma / max(sigma, NO_RISK)
+        return node._replace(curvature=max(bound.curvature, floor), seat_price=bound.seat_price)
+
+    def _stale(self, tried: Node, node: Node) -> bool:
+        old, new = (knees(self.choices, n.curvature, n.seat_price) for n in (tried, node))
+        moved = (new > old * (1 + STALE)) | (old > new * (1 + STALE))
+        return bool(moved[node.state == OPEN].any())
+
+    def _doubt(self, node: Node, relaxed: Relaxed) -> Floats:
+        """How far each open supplier is from being used outright, or not at all."""
+        choices, x = self.choices, relaxed.orders
+        ordered = x > WHOLE
+        crowded = np.count_nonzero(ordered | (node.state == ON)) > choices.most
+        # An order without an upper bound pays no share at all in the plain program.
+        paid = np.where(ordered & (relaxed.use == 0), 0.1 * x / max(x.max(), WHOLE), relaxed.use)
+        paid = np.where(crowded | (choices.fixed > 0), paid, 1.0)
+        filled = np.divide(x, choices.least, np.ones(x.size), where=x < choices.least)
+        doubt = np.maximum(paid * (1 - paid), filled * (1 - filled))
+        return np.where(node.state == OPEN, doubt, 0)
+
+    def _round(self, node: Node, relaxed: Relaxed) -> None:
+        """Try the open suppliers that have an order, then those half used, then those fully."""
+        x, is_open = relaxed.orders, node.state == OPEN
+        seats = self.choices.most - np.count_nonzero(node.state == ON)
+        ranked = np.flatnonzero(is_open & (x > WHOLE))
+        ranked = ranked[np.lexsort((-x[ranked], -relaxed.use[ranked].round(3)))][:seats]
+        for share in (-inf, 0.5, 1 - WHOLE):
+            used = node.state == ON
+            used[ranked[relaxed.use[ranked] > share]] = True
+            self._offer(used)
+
+    def _fix(self, node: Node, bound: Bound) -> Node:
+        """Settle each supplier whose other choice would lift the bound to the cutoff."""
+        value, state = bound.over(node.low, node.high), node.state.copy()
+        for rise, settled in ((bound.if_on, OFF), (bound.if_off, ON)):
+            hopeless = value + rise >= self._cutoff
+            if hopeless.any():
+                state[bound.open[hopeless]] = settled
+                self._floor = min(self._floor, value + float(rise[hopeless].min()))
+        return node._replace(state=state, bound=max(node.bound, value))
+
+    def _branch(self, node: Node, relaxed: Relaxed, bound: Bound, doubt: Floats) -> list[Node]:
+        candidates = np.flatnonzero(node.state[bound.open] == OPEN)
+        if candidates.size == 0:
+            return [node]
+        suppliers = bound.open[candidates]
+        if doubt[suppliers].max() > WHOLE:
+            j = candidates[doubt[suppliers].argmax()]
+        else:
+            j = candidates[(bound.if_on + bound.if_off)[candidates].argmin()]
+        value, i = bound.over(node.low, node.high), bound.open[j]
+        on, off = self._split(node, i)
+        on = on._replace(bound=max(node.bound, value + bound.if_on[j]))
+        off = off._replace(bound=max(node.bound, value + bound.if_off[j]))
+        likely = relaxed.use[i] > 0.5 or (self._cost == inf and relaxed.orders[i] > WHOLE)
+        return [on, off] if likely else [off, on]
+
+    def _branch_blindly(self, node: Node, relaxed: Relaxed) -> list[Node]:
+        """Without prices nothing is pruned, unless the plain program was proved infeasible."""
+        if relaxed.status == Status.INFEASIBLE:
+            return []
+        return list(self._split(node, np.where(node.state == OPEN, relaxed.orders, -inf).argmax()))
+
+    def _split(self, node: Node, i: int | np.integer) -> tuple[Node, Node]:
+        """A plan that uses a twin of `i` has an equal that uses `i`, so twins go OFF together."""
+        on, off, kind = node.state.copy(), node.state.copy(), self.choices.kind
+        on[i] = ON
+        off[(kind == kind[i]) & (node.state == OPEN)] = OFF
+        return node._replace(state=on), node._replace(state=off)

@@ -1,0 +1,83 @@
+"""What every algorithm takes, and what it returns."""
+
+from collections.abc import Callable, Mapping
+from math import inf
+from typing import Any, NamedTuple
+
+import socp
+from newsvendor.errors import SolverError
+from newsvendor.formulation import Prices, moments_at
+from newsvendor.model import Floats, Form, Loss, Problem, fixed_costs, penalty_of
+from socp.jit import clock
+
+AIM = 1e-10  # profit is flat near its maximum, so orders have only half the digits of the gap
+OPTIMAL_GAP = 1e-6
+WATCHING = ("verbose", "trace", "callback")
+
+
+class Options(NamedTuple):
+    """How to solve one problem."""
+
+    settings: Mapping[str, Any] = {}  # of the engine, apart from the time limit
+    gap: float = OPTIMAL_GAP
+    time_limit: float = inf
+    began: float = 0.0  # by `clock`
+    progress: Callable[[float, int, float, float], None] | None = (
+        None  # seconds, nodes, profit, gap
+    )
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.began + self.time_limit - clock(), 0.0)
+
+    @property
+    def watched(self) -> bool:
+        return any(map(self.settings.get, WATCHING))
+
+    def from_now(self) -> "Options":
+        return self if self.time_limit == inf else self._replace(began=clock())
+
+    def unwatched(self, **settings: Any) -> "Options":
+        kept = {name: value for name, value in self.settings.items() if name not in WATCHING}
+        return self._replace(settings=kept | settings)
+
+    def for_engine(self) -> Mapping[str, Any]:
+        if self.time_limit == inf:
+            return self.settings
+        return {**self.settings, "time_limit": self.seconds_left}
+
+
+class Halted(SolverError):
+    """The caller's own limit or callback ended the run, so no other way should be tried."""
+
+
+class Proof(NamedTuple):
+    """How near the best the orders are known to be. A convex problem needs no nodes."""
+
+    gap: float
+    nodes: int
+    interruption: str | None  # why it stopped early
+
+
+class Solution(NamedTuple):
+    orders: Floats
+    moments: Any  # of each loss: see `loss`
+    outlay: float  # Σ (cost - salvage) × expected delivery
+    iterations: int = 0
+    prices: Callable[[], Prices] | None = None  # most plans never need them, and batches keep none
+    result: socp.Result | None = None  # the run of the engine that the orders come from
+    bounds: Floats | None = None  # of the limits, if some were searched for
+    proof: Proof | None = Proof(0.0, 0, None)  # None for orders that were only evaluated
+
+    def loss(self, k: int = 0) -> Loss:
+        return Loss(*self.moments.item(k))
+
+    def profit(self, problem: Problem) -> float:
+        """The worst-case mean of (1), less fixed costs."""
+        margin = (problem.price - problem.salvage) * problem.demand.mean - self.outlay
+        short = penalty_of(problem) * self.loss().expected_excess
+        return margin - short - fixed_costs(problem.suppliers, self.orders)
+
+
+def solution_at(form: Form, orders: Floats) -> Solution:
+    return Solution(orders, *moments_at(form, orders), proof=None)

@@ -1,0 +1,158 @@
+"""The value of information (Section 4.4): the best plan when the distribution is known."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from newsvendor.algorithms import best_over_scenarios, best_under_normal_laws
+from newsvendor.api.outcomes import realised_profit
+from newsvendor.api.plan import Plan
+from newsvendor.api.solving import evaluate, form_with_found_bounds, options_of
+from newsvendor.errors import InfeasibleError, UnboundedError
+from newsvendor.model import (
+    Floats,
+    InputError,
+    Problem,
+    Scenarios,
+    fitted,
+    is_discrete,
+    normal,
+    penalty_of,
+    require_type,
+)
+from newsvendor.presentation import findings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InformedPlan:
+    """The best orders under one distribution.
+
+    Attributes
+    ----------
+    plan, orders, expected_deliveries
+        A `Plan` with their worst-case figures, and two of those.
+    distribution, expected_profit
+        What was assumed, and the mean profit under it, in money.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> round(solve_informed(nv.example_problem()).expected_profit)
+    495131
+    """
+
+    plan: Plan
+    distribution: str | Scenarios
+    expected_profit: float
+
+    @property
+    def orders(self) -> Floats:
+        return self.plan.orders
+
+    @property
+    def expected_deliveries(self) -> Floats:
+        """At the problem's mean yields."""
+        return self.plan.expected_deliveries
+
+    def gain_over(self, other: Plan) -> float:
+        """How much more than `other` it earns. Over the robust plan: the value of information."""
+        return self.expected_profit - expected_profit(other, self.distribution)
+
+    def __repr__(self) -> str:
+        return findings.informed_text(self.plan, self.distribution, self.expected_profit)
+
+
+def solve_informed(
+    problem: Problem, distribution: str | Scenarios = "normal", **settings: Any
+) -> InformedPlan:
+    """The orders with the highest expected profit when the distribution is known.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its service levels and budgets limit the CVaR under that distribution, as in (24b). A
+        "zero-var" rule gets the limit that it finds for the robust plan.
+    distribution : "normal" or Scenarios
+    **settings
+        As for `solve`.
+
+    Returns
+    -------
+    InformedPlan
+
+    Raises
+    ------
+    NoPlanError, ValueError
+        As `solve` does; and for a problem that needs a search.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> problem = nv.example_problem()
+    >>> best = solve_informed(problem, "normal")
+    >>> round(best.expected_profit), round(best.gain_over(nv.solve(problem)))
+    (495131, 3843)
+    """
+    require_type("problem", problem, Problem)
+    _require_distribution(distribution, problem)
+    if is_discrete(problem):
+        raise InputError(
+            "solve_informed does not handle minimum orders, fixed costs or a limit on the number "
+            "of suppliers"
+        )
+    options = options_of(settings).from_now()
+    form = form_with_found_bounds(problem, options)
+    under = "these scenarios" if isinstance(distribution, Scenarios) else "normal laws"
+    try:
+        if isinstance(distribution, Scenarios):
+            orders = best_over_scenarios(form, fitted(distribution, problem.suppliers), options)
+        else:
+            orders = best_under_normal_laws(form, options)
+    except InfeasibleError:
+        wanted = " and ".join(map(str, problem.constraints))
+        raise InfeasibleError(f"under {under}, no orders can meet {wanted}") from None
+    except UnboundedError:
+        raise UnboundedError(
+            f"under {under}, profit has no bound: look for a supplier without a capacity whose "
+            f"cost is below the salvage value ({problem.salvage:g})"
+        ) from None
+    plan = evaluate(problem, orders)
+    return InformedPlan(plan, distribution, expected_profit(plan, distribution))
+
+
+def expected_profit(plan: Plan, distribution: str | Scenarios = "normal") -> float:
+    """The exact mean profit of the plan's orders under one distribution.
+
+    Parameters
+    ----------
+    plan : Plan
+    distribution : "normal" or Scenarios
+
+    Returns
+    -------
+    float, in money
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> round(expected_profit(nv.solve(nv.example_problem()), "normal"))
+    491288
+    """
+    require_type("plan", plan, Plan)
+    problem = plan.problem
+    _require_distribution(distribution, problem)
+    if isinstance(distribution, Scenarios):
+        return float(distribution.probabilities @ realised_profit(plan, distribution))
+    spared = plan.expected_shortage - normal.expected_excess(
+        plan.shortfall_mean, plan.shortfall_std
+    )
+    return plan.worst_case_profit + penalty_of(problem) * spared
+
+
+def _require_distribution(distribution: Any, problem: Problem) -> None:
+    if not isinstance(distribution, str):
+        fitted(distribution, problem.suppliers)
+    elif distribution != "normal":
+        raise InputError(
+            f'distribution must be "normal" or Scenarios, not {distribution!r}: '
+            "draw_scenarios samples the other named distributions"
+        )

@@ -1,0 +1,179 @@
+"""What may happen to a plan: in scenarios, and in its worst case."""
+
+from typing import Any
+
+from newsvendor.analysis import Outcomes, TwoPoint, draw, simulated
+from newsvendor.api.plan import Plan
+from newsvendor.model import Floats, Problem, Scenarios, fitted, profit_of, require_type
+from newsvendor.presentation import findings, record
+
+
+def draw_scenarios(
+    problem: Problem, distribution: str = "normal", count: int = 10_000, seed: Any = 0
+) -> Scenarios:
+    """Independent draws of demand and yields with the problem's moments. Nothing is clipped.
+
+    Parameters
+    ----------
+    problem : Problem
+    distribution : {"normal", "uniform", "all-or-nothing"}
+        Correlated "uniform" values are sums of uniform risks. An "all-or-nothing" yield is 0 when a
+        normal variable is low, and else mean + variance / mean; that weakens its correlations.
+    count, seed
+        How many, and what `numpy.random.default_rng` takes.
+
+    Returns
+    -------
+    Scenarios
+
+    Raises
+    ------
+    ValueError
+        For an unknown distribution, or too many scenarios to hold.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> draw_scenarios(nv.example_problem(), "uniform", 500)
+    <Scenarios: 500 of 6 suppliers>
+    """
+    require_type("problem", problem, Problem)
+    return draw(problem, distribution, count, seed)
+
+
+def realised_profit(plan: Plan, scenarios: Scenarios) -> Floats:
+    """The profit of the plan's orders in each scenario, less the suppliers' fixed costs.
+
+    Parameters
+    ----------
+    plan, scenarios : Plan and Scenarios, of the same suppliers
+
+    Returns
+    -------
+    array of shape (len(scenarios),), in money
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> problem = nv.Problem(nv.Suppliers([6], 0.9, 0.1), nv.Demand(90), price=10, salvage=1)
+    >>> realised_profit(nv.evaluate(problem, [100]), Scenarios(90, [[0.5], [1.0]]))
+    array([200., 310.])
+    """
+    require_type("plan", plan, Plan)
+    scenarios = fitted(scenarios, plan.problem.suppliers)
+    return profit_of(plan.problem, plan.orders, scenarios.demand, scenarios.yields)
+
+
+class Simulation(Outcomes):
+    """A plan's outcomes over k scenarios.
+
+    Attributes
+    ----------
+    plan, distribution, notes
+        What was run; the distribution's name, or "given"; how it departs from the problem.
+    profits, shortfalls, probabilities : arrays of shape (k,)
+        In money; demand minus deliveries, in units; and each scenario's weight.
+    mean_profit, standard_error : float
+        The error holds if the scenarios are independent draws.
+    shortage_frequency, fill_rate, overspend_frequencies
+        Shares: of the scenarios, of all demand that is met, and of the scenarios for each budget.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> round(simulate(nv.solve(nv.example_problem())).quantile(0.05), -4)
+    440000.0
+    """
+
+    plan: Plan
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary as plain lists and numbers."""
+        return record.simulation_record(self)
+
+    def __repr__(self) -> str:
+        return findings.simulation_text(self)
+
+
+def simulate(
+    plan: Plan, distribution: str | Scenarios = "normal", count: int | None = None, seed: Any = 0
+) -> Simulation:
+    """Run the plan's orders through scenarios. Memory does not grow with count × n.
+
+    Parameters
+    ----------
+    plan : Plan
+    distribution : str or Scenarios
+        A name that `draw_scenarios` takes, "worst-case", or scenarios of your own.
+    count, seed
+        For a named distribution. By default 100,000 draws, and down to 1,000 among many suppliers.
+
+    Returns
+    -------
+    Simulation
+
+    Raises
+    ------
+    ValueError
+        For an unknown distribution, or scenarios of other suppliers.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> outcome = simulate(nv.solve(nv.example_problem()), "normal")
+    >>> round(outcome.mean_profit, -3), round(outcome.fill_rate, 2)
+    (491000.0, 0.97)
+    """
+    require_type("plan", plan, Plan)
+    return Simulation(**vars(simulated(plan, distribution, count, seed)))
+
+
+class WorstCase(TwoPoint):
+    """A distribution with the problem's moments, under which the shortfall takes two values.
+
+    Attributes
+    ----------
+    shortfalls, probabilities : arrays of shape (2,)
+        The lower value, in units, then the higher; and their chances.
+    yield_ranges, demand_range, profit_range
+        The least and greatest of each, exactly. The first has shape (n, 2).
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> worst_case(nv.solve(nv.example_problem())).sample(100)
+    <Scenarios: 100 of 6 suppliers>
+    """
+
+    def __repr__(self) -> str:
+        return findings.worst_case_text(self)
+
+
+def worst_case(plan: Plan, shortage: float | None = None) -> WorstCase:
+    """The distribution under which the plan's expected profit is its `worst_case_profit`.
+
+    Parameters
+    ----------
+    plan : Plan
+    shortage : float, optional
+        In units. It asks instead for the distribution that falls short by that much most often.
+        Near 0, its chance of a shortage nears the plan's `shortage_probability`.
+
+    Returns
+    -------
+    WorstCase
+
+    Raises
+    ------
+    ValueError
+        Unless `shortage` exceeds both 0 and the mean shortfall.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> worst = worst_case(nv.solve(nv.example_problem()))
+    >>> worst.shortfalls.round(), worst.probabilities.round(2)
+    (array([-289.,  289.]), array([0.17, 0.83]))
+    """
+    require_type("plan", plan, Plan)
+    return WorstCase(plan, shortage)

@@ -1,0 +1,24 @@
+"""Make all machine code now."""
+
+import socp
+from newsvendor.algorithms import Options, solve_together
+from newsvendor.api.example import example_problem
+from newsvendor.api.solving import evaluate, solve
+
+
+def precompile() -> None:
+    """As `socp.precompile`, and for this package's machine code too.
+
+    Raises
+    ------
+    ImportError
+        If Numba is missing, or is a version that cannot compile it.
+
+    Examples
+    --------
+    >>> precompile()
+    """
+    socp.precompile()
+    problem = example_problem()
+    evaluate(problem, solve(problem).orders)
+    solve_together([problem], Options())

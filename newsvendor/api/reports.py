@@ -1,0 +1,136 @@
+"""Pictures and the report page. All need the `plot` extra, and raise ImportError without it."""
+
+from collections.abc import Sequence
+
+from newsvendor.analysis import UndefinedError, frontier_of, margins_of, margins_or_none
+from newsvendor.api.margins import Sweep
+from newsvendor.api.outcomes import Simulation, simulate
+from newsvendor.api.plan import Plan
+from newsvendor.files.writing import Destination, write_text
+from newsvendor.model import InputError, require_type
+from newsvendor.presentation import page, pictures
+from newsvendor.presentation.pictures.canvas import Axes, require_matplotlib
+
+
+def write_report(
+    plan: Plan,
+    path: Destination,
+    *,
+    title: str = "Order plan",
+    simulation: Simulation | None = None,
+    warnings: Sequence[str] = (),
+) -> None:
+    """Write one page with the orders, constraints, entry prices and three pictures.
+
+    Parameters
+    ----------
+    plan, path, title
+        The plan, the HTML file to write, and its heading.
+    simulation : Simulation, optional
+        Of this plan, for the histogram. By default under normal laws.
+    warnings : strings
+        To show at the top, such as those of `Estimate.warnings`.
+
+    Raises
+    ------
+    ImportError, OSError
+        Without Matplotlib, or if the file cannot be written. An old one is then left as it was.
+
+    Examples
+    --------
+    >>> import tempfile, newsvendor as nv
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(nv.solve(nv.example_problem()), f"{folder}/plan.html")
+    """
+    require_type("plan", plan, Plan)
+    require_matplotlib()
+    if simulation is not None and simulation.plan is not plan:
+        raise InputError("simulation is of another plan")
+    found, why_not = None, ""
+    try:
+        found = margins_of(plan)
+    except UndefinedError as error:
+        why_not = str(error)
+    outcomes, frontier = simulation or simulate(plan), frontier_of(plan)
+    write_text(path, page.report(title, warnings, outcomes, frontier, found, why_not))
+
+
+def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:
+    """A bar for each supplier's order and expected delivery; among many, for each band of cost.
+
+    Parameters
+    ----------
+    plan, ax : Plan, and the Matplotlib axes to draw on, by default those of a new figure
+
+    Returns
+    -------
+    Matplotlib axes
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> ax = plot_allocation(nv.solve(nv.example_problem()))
+    """
+    require_type("plan", plan, Plan)
+    return pictures.draw_allocation(plan, margins_or_none(plan), ax)
+
+
+def plot_frontier(plan: Plan, ax: Axes | None = None) -> Axes:
+    """The best profit at each shortage risk, solved with all but the plan's service levels kept.
+
+    Parameters
+    ----------
+    plan, ax : Plan, and the Matplotlib axes to draw on, by default those of a new figure
+
+    Returns
+    -------
+    Matplotlib axes
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> ax = plot_frontier(nv.solve(nv.example_problem()))
+    """
+    require_type("plan", plan, Plan)
+    require_matplotlib()
+    return pictures.draw_frontier(plan, frontier_of(plan), ax)
+
+
+def plot_simulation(simulation: Simulation, ax: Axes | None = None) -> Axes:
+    """A histogram of the simulated profits, with their mean and the worst-case expected profit.
+
+    Parameters
+    ----------
+    simulation, ax : Simulation, and the Matplotlib axes, by default those of a new figure
+
+    Returns
+    -------
+    Matplotlib axes
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> ax = plot_simulation(nv.simulate(nv.solve(nv.example_problem())))
+    """
+    require_type("simulation", simulation, Simulation)
+    return pictures.draw_profits(simulation, ax)
+
+
+def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
+    """The best profit at each value of a sweep. Values without a plan are marked on the axis.
+
+    Parameters
+    ----------
+    sweep, ax : Sweep, and the Matplotlib axes to draw on, by default those of a new figure
+
+    Returns
+    -------
+    Matplotlib axes
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> ax = plot_sweep(nv.sweep(nv.example_problem(), "price", [650, 700, 750]))
+    """
+    require_type("sweep", sweep, Sweep)
+    return pictures.draw_sweep(sweep, ax)

@@ -1,0 +1,211 @@
+"""Solve one problem or many, score given orders, or look at the cone program."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from math import inf
+from typing import Any
+
+import socp
+from newsvendor.algorithms import OPTIMAL_GAP, Options, diagnose, optimum, solution_at, solutions_of
+from newsvendor.api.plan import Plan
+from newsvendor.errors import Diagnosis, InfeasibleError, UnboundedError
+from newsvendor.formulation import ConeProgram, named_program
+from newsvendor.model import (
+    Form,
+    InputError,
+    Problem,
+    amounts_for,
+    checks,
+    form_of,
+    is_discrete,
+    require_type,
+)
+from newsvendor.presentation import causes, progress_lines
+
+
+def solve(
+    problem: Problem, *, gap: float = OPTIMAL_GAP, progress: bool | None = None, **settings: Any
+) -> Plan:
+    """The orders with the highest worst-case expected profit.
+
+    Parameters
+    ----------
+    problem : Problem
+    gap : float
+        Minimum orders, fixed costs and `MaxSuppliers` need a search. It ends when no plan can earn
+        this share more; or, with the best plan so far, at the time limit or on Ctrl-C.
+    progress : bool, optional
+        Whether a long search reports on standard error. By default, if that is a terminal.
+    **settings
+        `time_limit`, in seconds for the whole solve, and the other settings of `socp.solve`.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    InfeasibleError, UnboundedError, SolverError
+        Rather than return a doubtful plan.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> round(solve(nv.example_problem()).worst_case_profit)
+    472047
+    """
+    require_type("problem", problem, Problem)
+    options = options_of(settings, gap)
+    if is_discrete(problem) and progress_lines.wanted(progress, settings.get("verbose")):
+        options = options._replace(progress=progress_lines.show_search)
+    try:
+        return Plan(problem, optimum(problem, options))
+    except (InfeasibleError, UnboundedError) as error:
+        raise _explained(error, problem, options) from None
+
+
+def solve_many(
+    problems: Iterable[Problem],
+    executor: Executor | None = None,
+    *,
+    progress: bool | None = None,
+    **settings: Any,
+) -> list[Plan | Exception]:
+    """`solve` for each of many problems.
+
+    Parameters
+    ----------
+    problems : iterable of Problem
+    executor : concurrent.futures.Executor, optional
+        Where the work goes, in chunks. By default, to threads on all cores.
+    progress : bool, optional
+        Whether to count the problems on standard error. By default, if that is a terminal.
+    **settings
+        As for `solve`, `gap` included. They apply to each problem.
+
+    Returns
+    -------
+    list
+        For each problem in order, its `Plan` or else its exception.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For a bad setting, before anything is solved.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> plan, failure = solve_many([nv.example_problem(), "not a problem"])
+    >>> round(plan.worst_case_profit), type(failure).__name__
+    (472047, 'TypeError')
+    """
+    options = options_of(settings, settings.pop("gap", OPTIMAL_GAP))
+    socp.Solver([0.0], **options.settings)  # it checks them
+    outcomes: list[Plan | Exception] = []
+    for chunk, attempts, total in solutions_of(problems, executor, options):
+        outcomes += [
+            _explained(got, problem, options) if isinstance(got, Exception) else Plan(problem, got)
+            for problem, got in zip(chunk, attempts, strict=True)
+        ]
+        if progress_lines.wanted(progress):
+            progress_lines.show_count(len(outcomes), total)
+    return outcomes
+
+
+def evaluate(problem: Problem, orders: Any) -> Plan:
+    """A plan's figures for orders of your own. Limits that they break are listed in its notes.
+
+    Parameters
+    ----------
+    problem : Problem
+    orders : array of shape (n,)
+        In units. A pandas Series is matched to the suppliers by its labels.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    ValueError
+        If an order is negative or not finite, or the labels do not match.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> round(evaluate(nv.example_problem(), [5000, 5000, 0, 0, 0, 0]).shortfall_mean)
+    -250
+    """
+    require_type("problem", problem, Problem)
+    orders = amounts_for(problem.suppliers, "orders", orders).copy()
+    return Plan(problem, solution_at(form_of(problem), orders))
+
+
+def cone_program(problem: Problem, *, compact: bool = False) -> ConeProgram:
+    """The paper's cone program (27), as matrices with named rows and columns.
+
+    Parameters
+    ----------
+    problem : Problem
+        A "zero-var" limit is searched for first.
+    compact : bool
+        Whether alpha and t2 are minimised out of (27b) and (27d), as they are for `solve`.
+
+    Returns
+    -------
+    ConeProgram
+
+    Raises
+    ------
+    ValueError
+        If the problem is not convex.
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> list(cone_program(nv.example_problem()).columns)
+    ['q', 'm', 'sigma', 't1']
+    """
+    require_type("problem", problem, Problem)
+    if is_discrete(problem):
+        raise InputError(
+            "a problem with minimum orders, fixed costs or a limit on the number of suppliers "
+            "is not convex, so it has no single cone program"
+        )
+    return named_program(form_with_found_bounds(problem, Options()), compact)
+
+
+def options_of(settings: Mapping[str, Any], gap: float = OPTIMAL_GAP) -> Options:
+    if gap is not OPTIMAL_GAP and checks.number("gap", gap, 0) >= 1:
+        raise InputError(f"gap is a share of the profit, and must be under 1, not {gap}")
+    if "time_limit" not in settings:
+        return Options(settings, gap)
+    rest = dict(settings)
+    limit = rest.pop("time_limit")
+    return Options(
+        rest, gap, inf if limit in (None, inf) else checks.number("time_limit", limit, 0)
+    )
+
+
+def form_with_found_bounds(problem: Problem, options: Options) -> Form:
+    """The problem's form, with each "zero-var" limit at the value that its plan has."""
+    form = form_of(problem)
+    try:
+        searched = inf in form.limits["bound"]
+        return form.with_limits(bound=optimum(problem, options).bounds) if searched else form
+    except (InfeasibleError, UnboundedError) as error:
+        raise _explained(error, problem, options) from None
+
+
+def _explained(error: Exception, problem: Problem, options: Options) -> Exception:
+    """The algorithms only say that there is no plan. This says why."""
+    if isinstance(error, InfeasibleError):
+        later = partial(_diagnosis, problem, str(error), options.time_limit)
+        return InfeasibleError(causes.impossible(problem.constraints), later)
+    return UnboundedError(causes.unbounded(problem)) if isinstance(error, UnboundedError) else error
+
+
+def _diagnosis(problem: Problem, detail: str, time_limit: float) -> Diagnosis:
+    return causes.worded(problem, diagnose(problem, time_limit), detail)

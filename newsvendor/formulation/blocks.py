@@ -1,0 +1,112 @@
+"""A program as named blocks of rows, from which others are made without writing it again."""
+
+from enum import IntEnum
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import socp
+from newsvendor.formulation.layout import Map, Matrices, Program, in_turn
+from newsvendor.model import Floats, Ints
+
+
+class Kind(IntEnum):
+    """What side - Mx must be. Blocks are joined in this order."""
+
+    ZERO, POSITIVE, IN_CONE = range(3)
+
+
+class Block(NamedTuple):
+    """Rows of M, with their entries by row and then by column."""
+
+    kind: Kind
+    row: Ints
+    column: Ints
+    value: Floats
+    side: Floats
+
+    @staticmethod
+    def singles(kind: Kind, column: Any, value: Any, side: Any) -> "Block":
+        """Rows of one entry each."""
+        return Block(kind, np.arange(len(side)), *map(np.asarray, (column, value, side)))
+
+    @staticmethod
+    def of_row(kind: Kind, column: Any, value: Any, side: float) -> "Block":
+        row = np.zeros(len(column), int)
+        return Block(kind, row, np.asarray(column), np.asarray(value), np.array([side]))
+
+    def part(self, rows: slice) -> "Block":
+        at = slice(*self.row.searchsorted([rows.start, rows.stop]))
+        entries = self.row[at] - rows.start, self.column[at], self.value[at]
+        return Block(self.kind, *entries, self.side[rows])
+
+    def above(self, *others: "Block") -> "Block":
+        _, rows, columns, values, sides = zip(self, *others, strict=True)
+        shifted = list(map(np.add, rows, accumulate(map(len, sides), initial=0)))
+        return Block(self.kind, *map(np.concatenate, (shifted, columns, values, sides)))
+
+    def priced(self, prices: Floats, width: int) -> Any:
+        """M' prices"""
+        return np.bincount(self.column, self.value * prices[self.row], width)
+
+
+def blocks_of(program: Program) -> dict[str, Block]:
+    _, G, h, cones, A, b = program.arguments
+
+    def cut(matrix: socp.CSR, side: Floats, rows: slice, kind: Kind) -> Block:
+        ends = matrix.indptr[rows.start : rows.stop + 1]
+        row, at = np.repeat(np.arange(ends.size - 1), np.diff(ends)), slice(ends[0], ends[-1])
+        return Block(kind, row, matrix.indices[at], matrix.data[at], side[rows])
+
+    blocks = {name: cut(A, b, rows, Kind.ZERO) for name, rows in program.map.equalities.items()}
+    for name, rows in program.map.rows.items():
+        blocks[name] = cut(G, h, rows, Kind.POSITIVE if rows.stop <= cones["l"] else Kind.IN_CONE)
+    return blocks
+
+
+def join(c: Floats, columns: dict[str, slice], blocks: dict[str, Block]) -> tuple[Any, Map]:
+    """(c, G, h, cones, A, b), and its map."""
+    zero, positive, cones = (
+        {name: block.side.size for name, block in blocks.items() if block.kind is kind}
+        for kind in Kind
+    )
+    first, *rest = (blocks[name] for name in (*zero, *positive, *cones))
+    sizes = {"l": sum(positive.values()), "q": list(cones.values())}
+    _, row, column, value, side = first.above(*rest)
+    matrices = Matrices(c, value, column, row.searchsorted(np.arange(side.size + 1)), side)
+    arguments = arguments_of(matrices, sum(zero.values()), sizes)
+    return arguments, Map(columns, in_turn(positive | cones), in_turn(zero))
+
+
+def pruned(arguments: tuple[Any, ...], used: Any, keep_empty: bool = False) -> tuple[Any, Any]:
+    """The program with only the `used` columns, and which rows of G are left.
+
+    The rows that go are those without a bound, and those that now say 0 = 0.
+    """
+    c, G, h, cones, A, b = arguments
+    renumbered = used.cumsum() - 1
+
+    def narrowed(matrix: socp.CSR) -> socp.CSR:
+        kept = used[matrix.indices]
+        ends = np.concatenate([[0], kept.cumsum()])[matrix.indptr]
+        shape = matrix.shape[0], renumbered[-1] + 1
+        return socp.CSR(matrix.data[kept], renumbered[matrix.indices[kept]], ends, shape)
+
+    A, G = narrowed(A), narrowed(G)
+    lengths = G.indptr[1:] - G.indptr[:-1]
+    says = ((lengths > 0) | (h != 0) | keep_empty) & (h < np.inf)
+    ends = np.concatenate([[0], says.cumsum()])[np.cumsum([cones["l"], *cones["q"]])].tolist()
+    kept, indptr = says.repeat(lengths), np.concatenate([[0], lengths[says].cumsum()])
+    G = socp.CSR(G.data[kept], G.indices[kept], indptr, (ends[-1], G.shape[1]))
+    sizes = {"l": ends[0], "q": [stop - start for start, stop in pairwise(ends)]}
+    return (c[used], G, h[says], sizes, A, b), says
+
+
+def arguments_of(matrices: Matrices, p: int, cones: dict[str, Any]) -> tuple[Any, ...]:
+    """(c, G, h, cones, A, b) with p equalities, as views of the numbers."""
+    c, values, indices, indptr, side = matrices
+    cut, n = indptr[p], c.shape[-1]
+    A = socp.CSR(values[..., :cut], indices[:cut], indptr[: p + 1], (p, n))
+    G = socp.CSR(values[..., cut:], indices[cut:], indptr[p:] - cut, (indptr.size - 1 - p, n))
+    return c, G, side[..., p:], cones, A, side[..., :p]

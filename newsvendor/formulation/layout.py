@@ -1,0 +1,126 @@
+"""Where each block of (27) lies: as numbers for the kernels, and as a map of names for the rest."""
+
+from functools import lru_cache
+from math import inf
+from typing import Any, NamedTuple
+
+from newsvendor.model import Floats, Form, Ints
+
+
+class Layout(NamedTuple):
+    """The sizes that fix the pattern, then where each block starts. Rows are those of [A; G]."""
+
+    suppliers: int
+    losses: int
+    limits: int
+    factors: int
+    upper_rows: int  # n, or 0 if no supplier has a capacity
+    own_rows: int  # n, or 0 if no supplier has a risk of its own
+    triangular: int
+    m: int  # the column of the shortfall's mean; sigma follows it, then each other loss's pair
+    t1: int
+    lower_row: int
+    upper_row: int
+    limit_row: int
+    cone_row: int
+    cone_size: int
+    excess_row: int
+    entries: int
+
+    @property
+    def own_part(self) -> slice:
+        """Of a deviation's cone, whose first two rows are sigma and the residual."""
+        return slice(2, 2 + self.own_rows)
+
+    @property
+    def factor_part(self) -> slice:
+        return slice(2 + self.own_rows, self.cone_size)
+
+
+class Map(NamedTuple):
+    """Slices by name: of x, of G's rows and of A's. `numbered` names the repeated blocks."""
+
+    columns: dict[str, slice]
+    rows: dict[str, slice]
+    equalities: dict[str, slice]
+
+    def column(self, name: str, index: int = 0) -> int:
+        return self.columns[numbered(name, index)].start
+
+
+class Scales(NamedTuple):
+    """What one unit of the program is to the user."""
+
+    order: Floats  # of q, per supplier
+    loss: Floats  # of m and sigma, per loss
+    money: Floats  # of the objective: one number
+
+
+class Matrices(NamedTuple):
+    """c, and [A; G] by rows with its right-hand side [b; h]."""
+
+    c: Floats
+    values: Floats
+    indices: Ints
+    indptr: Ints
+    side: Floats
+
+
+class Program(NamedTuple):
+    """A form, written out."""
+
+    arguments: tuple[Any, ...]  # (c, G, h, cones, A, b)
+    start: tuple[Floats, ...] | None
+    layout: Layout
+    map: Map
+    scales: Scales
+    linear_scale: Floats | None = None  # what a unit of each linear limit's row is to the user
+
+
+def numbered(name: str, index: int) -> str:
+    """m, m[1], m[2], ..."""
+    return f"{name}[{index}]" if index else name
+
+
+def layout_of(form: Form) -> Layout:
+    """The forms of a stack share the layout of the fullest."""
+    upper, own, (rank, n) = form.upper, form.own, form.factors.shape[-2:]
+    capped, risky = upper.item(upper.argmin()) < inf, own.item(own.argmax()) > 0
+    sizes = form.losses.shape[-1], form.limits.shape[-1], rank, n * capped, n * risky
+    return _layout(n, *sizes, int(form.triangular))
+
+
+@lru_cache(256)
+def _layout(
+    n: int, losses: int, limits: int, r: int, upper: int, own: int, triangle: int
+) -> Layout:
+    upper_row, cone_size = losses + n, 2 + own + r
+    cone_row = upper_row + upper + limits
+    rank = min(r, n) if triangle else r
+    per_loss = n + 2 + own + rank * n - triangle * rank * (rank - 1) // 2
+    return Layout(
+        *(n, losses, limits, r, upper, own, triangle),
+        m=n,
+        t1=n + 2 * losses,
+        lower_row=losses,
+        upper_row=upper_row,
+        limit_row=upper_row + upper,
+        cone_row=cone_row,
+        cone_size=cone_size,
+        excess_row=cone_row + losses * cone_size,
+        entries=losses * per_loss + n + upper + 2 * limits + 3,
+    )
+
+
+def map_of(layout: Layout) -> Map:
+    n, each = layout.suppliers, range(layout.losses)
+    columns = {"q": n} | {numbered(name, k): 1 for k in each for name in ("m", "sigma")}
+    rows = {"q >= 0": n, "capacity": layout.upper_rows, "(27b)": layout.limits}
+    rows |= {numbered("deviation", k): layout.cone_size for k in each} | {"(27c)": 3}
+    means = {numbered("mean", k): 1 for k in each}
+    return Map(in_turn(columns | {"t1": 1}), in_turn(rows), in_turn(means))
+
+
+def in_turn(sizes: dict[str, int]) -> dict[str, slice]:
+    stop = 0
+    return {name: slice(stop, stop := stop + size) for name, size in sizes.items()}

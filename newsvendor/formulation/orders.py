@@ -1,0 +1,205 @@
+"""From the engine's x to orders that a buyer can place, checked against the closed forms.
+
+An interior point never touches a bound, so a supplier that should get nothing gets 1e-9. Such
+orders are moved onto their bounds, and the others make up the difference.
+"""
+
+from math import hypot, isnan, nan
+from typing import Any
+
+import numpy as np
+
+from newsvendor.formulation.kernels import form_at, weight
+from newsvendor.formulation.layout import Layout, Program, Scales
+from newsvendor.model import Floats, Form
+from socp.jit import entry, kernel, sqrt
+
+ACCURACY = 2e-8  # of profit and constraints, relative to revenue and to the size of the loss
+ROUNDING = 2e-15
+
+# With next to no deviation, the least excess over a limit turns its probability into 1.
+NEAR_TIP = 1e-6
+
+# An order goes to a bound if its distance is under this multiple of the bound's price. The first
+# also catches ties, where both tend to 0; the others are for when that costs accuracy.
+SNAPS = (1e3, 1.0, 1e-3, 0.0)
+FARTHEST_SNAP = 1e-3
+
+Moments = (
+    Any  # a record for each loss, with the fields of `Loss` under names that NumPy leaves free
+)
+MOMENTS = np.dtype((np.record, [("expected", "f8"), ("deviation", "f8"), ("magnitude", "f8")]))
+
+
+def moments_at(form: Form, orders: Floats) -> tuple[Moments, float]:
+    """Each loss's moments, and the outlay: Σ (cost - salvage) × expected delivery."""
+    moments = np.empty(form.losses.size, MOMENTS)
+    return moments, _measure_one(moments, form._replace(linear=None), orders)
+
+
+def settled_orders(
+    form: Form, program: Program, x: Floats, z: Floats, strict: bool
+) -> tuple[Floats, Moments, float] | None:
+    """Orders, moments and outlay; None unless the closed forms confirm the profit and every limit.
+
+    With `strict`, a limit near the cone's tip must hold exactly.
+    """
+    _, _, layout, where, scales, linear_scale = program
+    orders, moments = np.empty(layout.suppliers), np.empty(layout.losses, MOMENTS)
+    linear, bounds = form.linear, z[where.rows["q >= 0"].start :]
+    form = form if linear is None else form._replace(linear=None)
+    for first in range(len(SNAPS)):
+        outlay = _settle_one(orders, moments, form, layout, scales, x, bounds, first, strict)
+        if isnan(outlay):
+            break
+        if linear is not None and linear_scale is not None:
+            excess = linear.times(np.append(orders, moments[0].expected)) - linear.bound
+            if np.any(excess > ACCURACY * layout.suppliers * linear_scale):
+                continue
+        return orders, moments, outlay
+    return None
+
+
+def settle_stack(stack: Form, program: Program, x: Floats, z: Floats) -> tuple[Any, ...]:
+    """`settled_orders` for each form, strictly. The outlay is NaN where there are none."""
+    found = np.empty(stack.cost.shape), np.empty(stack.losses.shape, MOMENTS), np.empty(len(x))
+    bounds = np.ascontiguousarray(z[:, program.map.rows["q >= 0"].start :])
+    _settle_each(*found, stack, program.layout, program.scales, x, bounds)
+    return found
+
+
+@entry
+def _settle_each(
+    orders: Floats,
+    moments: Moments,
+    outlays: Floats,
+    stack: Form,
+    layout: Layout,
+    scales: Scales,
+    x: Floats,
+    z: Floats,
+) -> None:
+    for k in range(outlays.size):
+        form, one = form_at(stack, k), Scales(scales.order[k], scales.loss[k], scales.money[k])
+        outlays[k] = settle(orders[k], moments[k], form, layout, one, x[k], z[k], 0, True)
+
+
+@kernel
+def measure(moments: Moments, form: Form, orders: Floats) -> float:
+    spend = form.spend
+    for k in range(moments.size):
+        loss, hedged = form.losses[k], k == 0 and form.own_offset.size > 0
+        total, variance = 0.0, loss.residual * loss.residual
+        for i in range(orders.size):
+            amount = weight(spend, k, i) * orders[i]
+            noise = amount * form.own[i] + (form.own_offset[i] if hedged else 0.0)
+            total += amount * form.mean[i]
+            variance += noise * noise
+        for j in range(form.factors.shape[0]):
+            noise = form.offsets[k, j]
+            for i in range(orders.size):
+                noise += weight(spend, k, i) * orders[i] * form.factors[j, i]
+            variance += noise * noise
+        mean, std = loss.constant + total, sqrt(variance)
+        moments[k].magnitude = size = abs(loss.constant) + abs(total) + std
+        # Sure deliveries that equal demand to the last digit are not a certain shortage.
+        exact = abs(mean) + std <= ROUNDING * size
+        moments[k].expected, moments[k].deviation = (0.0, 0.0) if exact else (mean, std)
+    outlay = 0.0
+    for i in range(orders.size):
+        outlay += (form.cost[i] - form.salvage) * form.mean[i] * orders[i]
+    return outlay
+
+
+@kernel
+def settle(
+    orders: Floats,
+    moments: Moments,
+    form: Form,
+    layout: Layout,
+    scales: Scales,
+    x: Floats,
+    z: Floats,
+    snaps_from: int,
+    strict: bool,
+) -> float:
+    """z starts with the prices of the bounds."""
+    n, shortfall = layout.suppliers, moments[0]
+    promised = 0.5 * form.penalty * scales.loss[0] * (x[layout.m] + x[layout.t1])
+    for i in range(n):
+        promised += (form.cost[i] - form.salvage) * form.mean[i] * scales.order[i] * x[i]
+    allowed = ACCURACY * max(n * scales.money[0], 0.1 * abs(promised))
+
+    for attempt in range(snaps_from, len(SNAPS)):
+        lost = snap(orders, form, layout, scales, x, z, SNAPS[attempt])
+        outlay = adjust(orders, moments, form, 0, -lost)
+        if shortfall.deviation == 0 and 0 < shortfall.expected <= ACCURACY * shortfall.magnitude:
+            outlay = adjust(orders, moments, form, 0, -shortfall.expected)  # the tip: meet demand
+        for j in range(layout.limits):
+            k, over = form.limits[j].loss, excess(moments, form.limits[j])
+            if 0 < over <= ACCURACY * moments[k].magnitude:
+                spare = over + 10 * ROUNDING * moments[k].magnitude if moments[k].deviation else 0.0
+                outlay = adjust(orders, moments, form, k, -over - spare)
+
+        mean, std = shortfall.expected, shortfall.deviation
+        holds = outlay + 0.5 * form.penalty * (mean + hypot(mean, std)) <= promised + allowed
+        over_at_tip = False
+        for j in range(layout.limits):
+            k, over = form.limits[j].loss, excess(moments, form.limits[j])
+            size = max(moments[k].magnitude, scales.loss[k])
+            holds &= over <= ACCURACY * size
+            over_at_tip |= over > 0 and moments[k].deviation < NEAR_TIP * size
+        if holds:
+            return nan if strict and over_at_tip else outlay
+    return nan
+
+
+_measure_one, _settle_one = entry(measure), entry(settle)
+
+
+@kernel
+def excess(moments: Moments, limit: Any) -> float:
+    return moments[limit.loss].expected + limit.factor * moments[limit.loss].deviation - limit.bound
+
+
+@kernel
+def snap(
+    orders: Floats, form: Form, layout: Layout, scales: Scales, x: Floats, z: Floats, reach: float
+) -> float:
+    """Set the orders from x and the bounds' prices z. Returns the expected delivery lost."""
+    lost, to_upper = 0.0, layout.upper_row - layout.lower_row
+    for i in range(layout.suppliers):
+        lower, upper, scale = form.lower[i], form.upper[i], scales.order[i]
+        price = z[i] - (z[to_upper + i] if layout.upper_rows else 0.0)
+        near = scale * min(reach * abs(price), FARTHEST_SNAP)
+        order = min(max(scale * x[i], lower), upper)
+        useless = form.mean[i] == 0 and reach > 0 and not hedges(form, i)
+        if useless or (price > 0 and order - lower < near):
+            order = lower
+        elif price < 0 and upper - order < near:
+            order = upper
+        orders[i] = order
+        lost += (scale * x[i] - order) * form.mean[i]
+    return lost
+
+
+@kernel
+def hedges(form: Form, supplier: int) -> bool:
+    """Whether the supplier's yield is correlated with anything."""
+    linked = form.own_offset.size > 0 and form.own_offset[supplier] != 0
+    for j in range(form.factors.shape[0]):
+        linked |= form.factors[j, supplier] != 0
+    return linked
+
+
+@kernel
+def adjust(orders: Floats, moments: Moments, form: Form, loss: int, change: float) -> float:
+    """Change a loss's mean by scaling the orders strictly between their bounds, and `measure`."""
+    lower, upper, movable = form.lower, form.upper, 0.0
+    for i in range(orders.size):
+        if lower[i] < orders[i] < upper[i]:
+            movable += weight(form.spend, loss, i) * form.mean[i] * orders[i]
+    for i in range(orders.size if movable else 0):
+        if lower[i] < orders[i] < upper[i]:
+            orders[i] = min(max(orders[i] + orders[i] * (change / movable), lower[i]), upper[i])
+    return measure(moments, form, orders)

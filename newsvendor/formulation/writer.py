@@ -1,0 +1,170 @@
+"""The one writer of (27), straight into compressed rows.
+
+The columns are q (n), then (m, sigma) for each loss, then t1. q is the expected delivery in units
+of a typical one, and m and sigma are the loss's mean and deviation.
+
+    minimise   Σ (cost - cheapest) q + (penalty / 2 - cheapest + salvage) m + penalty t1 / 2  (27a)
+    such that  m - Σ w q = constant                                      for each loss
+               lower <= q <= upper, and any linear limits
+               m + factor × sigma <= bound                               (27b) with (27d)
+               sigma >= |(residual, own risks, factors)|                 for each loss
+               t1 >= |(sigma, m)|                                        (27c)
+
+alpha and t2 are minimised out of (27b) in closed form, which spares the division by `risk` that
+would magnify the engine's residual. `cone_program` puts them back.
+"""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from newsvendor.formulation.blocks import Block, Kind, arguments_of, blocks_of, join
+from newsvendor.formulation.kernels import form_at, weight
+from newsvendor.formulation.layout import Layout, Matrices, Program, Scales, layout_of, map_of
+from newsvendor.formulation.start import Start, write_start
+from newsvendor.model import Form, Linear
+from socp.jit import entry, kernel
+
+LEAST_YIELD = 1e-100  # a smaller one cannot serve as a scale
+
+
+class Writer:
+    """Room for the program of any form with one layout, or for a stack of them."""
+
+    def __init__(self, layout: Layout, *stack: int) -> None:
+        columns, rows, p = (*stack, layout.t1 + 1), (*stack, layout.excess_row + 3), layout.losses
+        self._layout, self._map, self._stack = layout, map_of(layout), stack
+        self._matrices = Matrices(
+            np.zeros(columns),
+            np.empty((*stack, layout.entries)),
+            np.empty(layout.entries, np.int32),
+            np.zeros(rows[-1] + 1, np.int32),
+            np.empty(rows),
+        )
+        self._start = x, s, z = Start(np.empty(columns), np.empty(rows), np.empty(rows))
+        self._start_parts = x, s[..., p:], z[..., :p], z[..., p:]
+        self._arguments: tuple[Any, ...] = ()
+
+    def write(self, form: Form) -> Program:
+        """Leaves out linear limits. The numbers are written over by the next call."""
+        layout, stack, p = self._layout, self._stack, self._layout.losses
+        scales = Scales(
+            np.empty(form.cost.shape), np.empty(form.losses.shape), np.empty((*stack, 1))
+        )
+        (_write_each if stack else _write_one)(self._matrices, self._start, scales, form, layout)
+        if not self._arguments:
+            cones = {"l": layout.cone_row - p, "q": [layout.cone_size] * p + [3]}
+            self._arguments = arguments_of(self._matrices, p, cones)
+        return Program(self._arguments, self._start_parts, layout, self._map, scales)
+
+
+def program_of(form: Form) -> Program:
+    program = Writer(layout_of(form)).write(form._replace(linear=None))
+    return program if form.linear is None else _with_linear(program, form.linear)
+
+
+def _with_linear(program: Program, linear: Linear) -> Program:
+    """Each row is scaled to a largest entry of 1. The layer has no start for such programs."""
+    scales = program.scales
+    values = linear.value * np.append(scales.order, scales.loss[0])[linear.column]
+    scale = np.zeros(linear.bound.size)
+    np.maximum.at(scale, linear.row, np.abs(values))
+    scale[scale == 0] = scales.loss[0]
+    entries = linear.row, linear.column, values / scale[linear.row]
+    blocks = {"linear limits": Block(Kind.POSITIVE, *entries, linear.bound / scale)}
+    arguments, where = join(program.arguments[0], program.map.columns, blocks | blocks_of(program))
+    return Program(arguments, None, program.layout, where, scales, scale)
+
+
+@entry
+def _write_one(out: Matrices, start: Start, scales: Scales, form: Form, layout: Layout) -> None:
+    write(out, scales, form, layout)
+    write_start(start, out, layout)
+
+
+@entry
+def _write_each(out: Matrices, start: Start, scales: Scales, stack: Form, layout: Layout) -> None:
+    for k in range(out.c.shape[0]):
+        one = Matrices(out.c[k], out.values[k], out.indices, out.indptr, out.side[k])
+        its_scales = Scales(scales.order[k], scales.loss[k], scales.money[k])
+        write(one, its_scales, form_at(stack, k), layout)
+        write_start(Start(start.x[k], start.s[k], start.z[k]), one, layout)
+
+
+@kernel
+def write(out: Matrices, scales: Scales, form: Form, layout: Layout) -> None:
+    n, m, t1, spend = layout.suppliers, layout.m, layout.t1, form.spend
+    cheapest = choose_scales(scales, form)
+    order, size, money = scales.order, scales.loss, scales.money[0]
+
+    for i in range(n):  # (27a)
+        out.c[i] = (form.cost[i] - cheapest) * form.mean[i] * order[i] / money
+    out.c[t1] = 0.5 * form.penalty * size[0] / money
+    out.c[m] = out.c[t1] - (cheapest - form.salvage) * size[0] / money
+
+    row = 0
+    for k in range(layout.losses):
+        row = begin(out, row, form.losses[k].constant / size[k])
+        for i in range(n):
+            put(out, row, i, -weight(spend, k, i) * form.mean[i] * order[i] / size[k])
+        put(out, row, m + 2 * k, 1.0)
+    for i in range(n):
+        row = begin(out, row, -form.lower[i] / order[i])
+        put(out, row, i, -1.0)
+    for i in range(layout.upper_rows):
+        row = begin(out, row, form.upper[i] / order[i])
+        put(out, row, i, 1.0)
+    for j in range(layout.limits):  # (27b)
+        limit = form.limits[j]
+        row = begin(out, row, limit.bound / size[limit.loss])
+        put(out, row, m + 2 * limit.loss, 1.0)
+        put(out, row, m + 2 * limit.loss + 1, limit.factor)
+
+    for k in range(layout.losses):  # a cone's rows hold s = h - Gx
+        row = begin(out, row, 0.0)
+        put(out, row, m + 2 * k + 1, -1.0)
+        row = begin(out, row, form.losses[k].residual / size[k])
+        hedged = k == 0 and form.own_offset.size > 0
+        for i in range(layout.own_rows):
+            row = begin(out, row, form.own_offset[i] / size[k] if hedged else 0.0)
+            put(out, row, i, -weight(spend, k, i) * form.own[i] * order[i] / size[k])
+        for j in range(layout.factors):
+            row = begin(out, row, form.offsets[k, j] / size[k])
+            for i in range(j * layout.triangular, n):
+                put(out, row, i, -weight(spend, k, i) * form.factors[j, i] * order[i] / size[k])
+    for column in (t1, m + 1, m):  # (27c)
+        row = begin(out, row, 0.0)
+        put(out, row, column, -1.0)
+
+
+@kernel
+def choose_scales(scales: Scales, form: Form) -> float:
+    """Scales under which the program is the same in any units. Returns the lowest cost."""
+    unit, cheapest = form.unit, inf
+    for i in range(form.cost.size):
+        delivered = max(form.mean[i], form.own[i])
+        scales.order[i] = unit / delivered if delivered > LEAST_YIELD else unit
+        cheapest = min(cheapest, form.cost[i])
+    scales.loss[0] = unit
+    for k in range(form.spend.shape[0]):
+        dearest = 0.0
+        for i in range(form.cost.size):
+            dearest = max(dearest, form.spend[k, i])
+        scales.loss[1 + k] = unit * (dearest or 1.0)
+    scales.money[0] = unit * (max(form.price, abs(form.salvage)) or cheapest or 1.0)
+    return cheapest
+
+
+@kernel
+def begin(out: Matrices, rows: int, side: float) -> int:
+    """Open an empty row after the first `rows`, and return the new number of rows."""
+    out.side[rows], out.indptr[rows + 1] = side, out.indptr[rows]
+    return rows + 1
+
+
+@kernel
+def put(out: Matrices, rows: int, column: int, value: float) -> None:
+    """Add an entry to the last of `rows` rows."""
+    at = out.indptr[rows]
+    out.indices[at], out.values[at], out.indptr[rows] = column, value, at + 1

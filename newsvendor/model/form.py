@@ -1,0 +1,127 @@
+"""The one description of a convex problem: decisions, losses and limits, in the user's units.
+
+The decisions are the orders q, between bounds. A *loss* is a random quantity. Loss 0 is the
+shortfall, and each budget adds one. With weights w (-1 for the shortfall, the unit costs for a
+budget) and standardised independent risks ε, a loss is
+
+    constant + Σ w q mean + residual ε₀ + Σ (w q own + own_offset) ε + (factors (w q) + offsets)'ε
+
+The objective prices the worst-case excess of loss 0, and a *limit* is mean + factor × deviation <=
+bound. Fixing some orders only changes the constants, so a part of a form is again a form.
+"""
+
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from newsvendor.model.checks import Floats, Ints
+
+Records = Any  # an array of one of these types
+LOSS = np.dtype((np.record, [("constant", "f8"), ("residual", "f8")]))
+LIMIT = np.dtype(
+    (
+        np.record,
+        [("owner", "i8"), ("loss", "i8"), ("risk", "f8"), ("factor", "f8"), ("bound", "f8")],
+    )
+)
+
+
+class Linear(NamedTuple):
+    """Rows of  Σ value × (orders, mean shortfall)[column] <= bound, by row and then by column."""
+
+    row: Ints
+    column: Ints
+    value: Floats
+    bound: Floats
+    owner: Ints
+    sign: Floats  # -1 where the row is a lower limit turned round
+
+    def times(self, point: Floats) -> Any:
+        return np.bincount(self.row, self.value * point[self.column], self.bound.size)
+
+    def priced(self, prices: Floats, columns: int) -> Any:
+        """What a unit of each column costs at these prices of the rows."""
+        return np.bincount(self.column, self.value * prices[self.row], columns)
+
+    def entries(self, kept: Any) -> "Linear":
+        return self._replace(row=self.row[kept], column=self.column[kept], value=self.value[kept])
+
+
+class Form(NamedTuple):
+    """In a *stack* of forms, all fields but the last two have one more axis in front."""
+
+    cost: Floats  # per delivered unit
+    mean: Floats
+    own: Floats
+    lower: Floats
+    upper: Floats
+    factors: Floats  # r × n
+    spend: Floats  # the weights of each loss after the first
+    own_offset: Floats  # n values for the shortfall, or none
+    offsets: Floats  # losses × r
+    losses: Records  # of LOSS
+    limits: Records  # of LIMIT. An owner is a position in the problem's constraints
+    price: float
+    salvage: float
+    penalty: float  # per unit short
+    unit: float  # a typical delivery
+    triangular: bool  # factors[j, i] = 0 for i < j
+    linear: Linear | None
+
+    @property
+    def size(self) -> int:
+        """The number of suppliers."""
+        return self.cost.shape[-1]
+
+    def weights(self, loss: int) -> Any:
+        """What one delivered unit from each supplier adds to a loss."""
+        return self.spend[loss - 1] if loss else -1.0
+
+    def take(self, members: Ints) -> "Form":
+        """Some forms of a stack."""
+        return Form._make(f[members] if isinstance(f, np.ndarray) else f for f in self)
+
+    def with_limits(self, **fields: Any) -> "Form":
+        limits = self.limits.copy()
+        for name, values in fields.items():
+            limits[name] = values
+        return self._replace(limits=limits)
+
+
+class Sums(NamedTuple):
+    """least <= weights @ orders[members] - share × all expected deliveries <= most, row by row."""
+
+    members: Ints  # a row for each sum, in rising order
+    weights: Floats  # of the same shape
+    least: float = -inf
+    most: float = inf
+    share: float = 0.0
+
+
+class Draft:
+    """What constraints write on, for one problem or for several one after another."""
+
+    def __init__(self) -> None:
+        self.owner = self.last_loss = 0  # the constraint that is writing; its problem's last loss
+        self.losses: list[tuple[float, float]] = []
+        self.spend: list[Floats] = []
+        self.limits: list[tuple[int, int, float, float, float]] = []
+        self.floors: list[tuple[int, float]] = []
+        self.sums: list[tuple[int, Sums]] = []
+
+    def add_loss(self, weights: Floats, constant: float) -> int:
+        self.spend.append(weights)
+        self.losses.append((constant, 0.0))
+        self.last_loss += 1
+        return self.last_loss
+
+    def add_limit(self, loss: int, risk: float, factor: float, bound: float) -> None:
+        """A bound of inf is one that has yet to be searched for."""
+        self.limits.append((self.owner, loss, risk, factor, bound))
+
+    def add_floor(self, supplier: int, order: float) -> None:
+        self.floors.append((supplier, order))
+
+    def add_sums(self, sums: Sums) -> None:
+        self.sums.append((self.owner, sums))

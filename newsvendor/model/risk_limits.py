@@ -1,0 +1,241 @@
+"""Limits on the chance of running short or of overspending."""
+
+from dataclasses import dataclass, replace
+from math import hypot, inf
+from typing import Any, Literal
+
+from newsvendor.model import checks
+from newsvendor.model.checks import Floats, InputError, set_field
+from newsvendor.model.constraint import (
+    NUDGE,
+    Constraint,
+    Loosening,
+    Reach,
+    ShadowPrice,
+    Standing,
+    last_digit,
+)
+from newsvendor.model.demand import Demand
+from newsvendor.model.form import Draft
+from newsvendor.model.labels import own_copy
+from newsvendor.model.loss import TIGHT, cvar_factor, cvar_risk, var_factor
+from newsvendor.model.suppliers import Suppliers, amounts_for
+
+ZERO_VAR = "zero-var"
+CvarLimit = float | Literal["zero-var"]
+
+
+@dataclass(frozen=True)
+class RiskOutcome:
+    """How a plan stands against one service level or budget, in the worst case.
+
+    Attributes
+    ----------
+    constraint, satisfied, binding
+        The constraint, whether it is met, and whether only just.
+    probability, value_at_risk, cvar : float
+        The chance that the shortfall or overspend is positive; its VaR and CVaR at the risk.
+    cvar_limit : float or None
+        As given, or as found by "zero-var" if that needed one.
+
+    Examples
+    --------
+    >>> import dataclasses, newsvendor as nv
+    >>> problem = dataclasses.replace(nv.example_problem(), constraints=[nv.ServiceLevel(0.1)])
+    >>> nv.solve(problem).risks[0].binding
+    True
+    """
+
+    constraint: "RiskLimit"
+    probability: float
+    value_at_risk: float
+    cvar: float
+    cvar_limit: float | None
+    satisfied: bool
+    binding: bool
+
+
+class RiskLimit(Constraint):
+    """(27b): the worst-case CVaR of a loss is at most `cvar_limit`."""
+
+    risk: float
+    cvar_limit: CvarLimit
+    key: str  # the kind's name in JSON
+
+    @property
+    def searched(self) -> bool:
+        return self.cvar_limit == ZERO_VAR
+
+    @property
+    def limit_name(self) -> str | None:
+        return "unit of CVaR" if self.cvar_limit else None
+
+    def outcome(self, at: Standing) -> RiskOutcome:
+        alpha, cvar = at.loss.value_at_risk(self.risk), at.loss.cvar(self.risk)
+        excess, margin = alpha if self.searched else cvar - at.bound, TIGHT * at.loss.size
+        limit = at.bound if at.bound < inf else None
+        binding = abs(excess) <= margin or (self.searched and limit is not None)
+        return RiskOutcome(self, at.loss.probability, alpha, cvar, limit, excess <= margin, binding)
+
+    def nudged(self, at: Standing) -> tuple[Constraint, float]:
+        step = NUDGE * (at.loss.size or 1.0) if at.bound < inf else 0.0
+        return (replace(self, cvar_limit=at.bound + step) if step else self), step  # type: ignore
+
+    def shadow_price(self, at: Standing, worth: float, at_corner: bool) -> ShadowPrice:
+        worth = max(worth, 0.0)
+        slope = (at.loss.cvar(self.risk) - at.loss.value_at_risk(self.risk)) / self.risk  # of -CVaR
+        return ShadowPrice(self, worth, None if self.searched else worth * slope)
+
+    def _write_on(self, draft: Draft, loss: int) -> None:
+        bound = inf if isinstance(self.cvar_limit, str) else self.cvar_limit
+        draft.add_limit(loss, self.risk, cvar_factor(self.risk), bound)
+
+    def _in_the_end(self) -> tuple[float, float]:
+        """(k, c) such that it comes to mean + k deviation <= c: the CVaR, or the paper's alpha."""
+        if isinstance(self.cvar_limit, str):
+            return var_factor(self.risk), 0.0
+        return cvar_factor(self.risk), self.cvar_limit
+
+
+@dataclass(frozen=True, init=False)
+class ServiceLevel(RiskLimit):
+    """Run short with probability at most `risk`, under any distribution with the given moments.
+
+    Parameters
+    ----------
+    risk : float
+        Strictly between 0 and 1.
+    cvar_limit : float or "zero-var"
+        The most, in units, for the mean of the worst `risk` share of shortfalls. 0 guarantees the
+        risk. "zero-var" is the paper's rule, which can run short 4 risk (1 - risk) of the time.
+
+    Raises
+    ------
+    ValueError
+        If a number is out of range.
+
+    Examples
+    --------
+    >>> print(ServiceLevel(0.1))
+    the service level (risk 0.1)
+    """
+
+    risk: float
+    cvar_limit: CvarLimit
+    key = "service_level"
+
+    def __init__(self, risk: float, cvar_limit: CvarLimit = 0.0) -> None:
+        set_field(self, "risk", checks.probability("risk", risk))
+        set_field(self, "cvar_limit", _limit(cvar_limit))
+
+    def __str__(self) -> str:
+        return f"the service level (risk {self.risk:g})"
+
+    def write(self, draft: Draft, suppliers: Suppliers) -> None:
+        self._write_on(draft, 0)
+
+    def shadow_price(self, at: Standing, worth: float, at_corner: bool) -> ShadowPrice:
+        """Match the slopes in m and sigma of (27a) with those of its Lagrangian.
+
+        At alpha = 0 the odds are k, which leaves the salvage alone and gives u + multiplier / risk.
+        """
+        price, (m, sigma, _) = super().shadow_price(at, worth, at_corner), at.loss
+        worth = price.value
+        if at_corner and self.outcome(at).binding:
+            return price
+        odds = k = cvar_factor(self.risk)
+        if worth and not self.searched:
+            odds = (hypot(m, sigma) - m) / sigma
+        return replace(
+            price,
+            equivalent_shortage_cost=at.shortage_cost + worth * (1 + k * odds),
+            equivalent_salvage=at.salvage + worth * (1 - k / odds),
+        )
+
+    def loosenings(self, reach: Reach) -> list[Loosening]:
+        k, risk = reach.largest_factor(*self._in_the_end()), self.risk
+        if k is not None:  # alpha's factor is (k - 1 / k) / 2 for the CVaR's k
+            risk = max(risk, cvar_risk(k + hypot(1, k) if self.searched else k))
+        words = "lowest", "shortage risk"
+        return [Loosening("risk", risk, 0.9999, last_digit(risk, 4), close=0.02, words=words)]
+
+    def hint(self, suppliers: Suppliers, demand: Demand) -> str | None:
+        mean = suppliers.yield_mean
+        supply = mean[mean > 0] @ suppliers.capacity[mean > 0]
+        text = f"Deliveries average at most {supply:,.10g}, against a demand of {demand.mean:,.10g}"
+        return text if supply < demand.mean else None
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Budget(RiskLimit):
+    """Spend more than `limit` with probability at most `risk`.
+
+    Parameters
+    ----------
+    limit, risk : float
+        An amount of money, and a probability strictly between 0 and 1.
+    unit_cost : float or array of shape (n,), optional
+        What each delivered unit takes from the budget. By default its purchase cost.
+    cvar_limit : float or "zero-var"
+        As for `ServiceLevel`, in money, on spend minus limit.
+
+    Raises
+    ------
+    ValueError
+        If a number is out of range.
+
+    Examples
+    --------
+    >>> print(Budget(5e6, 0.05))
+    the budget of 5,000,000 (risk 0.05)
+    """
+
+    limit: float
+    risk: float
+    unit_cost: Any
+    cvar_limit: CvarLimit
+    key = "budget"
+
+    def __init__(
+        self, limit: float, risk: float, unit_cost: Any = None, cvar_limit: CvarLimit = 0.0
+    ) -> None:
+        set_field(self, "unit_cost", own_copy("unit_cost", unit_cost))
+        set_field(self, "limit", checks.number("limit", limit, 0))
+        set_field(self, "risk", checks.probability("risk", risk))
+        set_field(self, "cvar_limit", _limit(cvar_limit))
+
+    def __str__(self) -> str:
+        return f"the budget of {self.limit:,.10g} (risk {self.risk:g})"
+
+    @property
+    def limit_name(self) -> str:
+        return "unit of CVaR" if self.searched else "unit of budget"
+
+    @property
+    def spends_at_cost(self) -> bool:
+        return self.unit_cost is None
+
+    def check(self, suppliers: Suppliers) -> None:
+        self._weights(suppliers)
+
+    def write(self, draft: Draft, suppliers: Suppliers) -> None:
+        self._write_on(draft, draft.add_loss(self._weights(suppliers), -self.limit))
+
+    def loosenings(self, reach: Reach) -> list[Loosening]:
+        k, allowed = self._in_the_end()
+        least = self.limit + max(reach.least(k) - allowed, 0)
+        step = last_digit(least or reach.price * reach.demand.mean, 6)
+        return [Loosening("limit", least, 1e30, step, words=("smallest", "budget"))]
+
+    def _weights(self, suppliers: Suppliers) -> Floats:
+        if self.unit_cost is None:
+            return suppliers._cost
+        return amounts_for(suppliers, "unit_cost", self.unit_cost)
+
+
+def _limit(value: Any) -> CvarLimit:
+    if not isinstance(value, str):
+        return checks.number("cvar_limit", value)
+    if value != ZERO_VAR:
+        raise InputError(f'cvar_limit must be a number or "{ZERO_VAR}", not {value!r}')
+    return "zero-var"

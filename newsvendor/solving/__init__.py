@@ -1,1 +1,0 @@
-"""The searches around the engine that lead to a plan."""
