@@ -3,29 +3,27 @@
 import argparse
 from typing import Any
 
-from newsvendor.cli.estimate import new_history_command
+from newsvendor.cli.options import AMOUNT, add_file_options, add_price_options, new_command
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import history_from, plain_warnings, reading
-from newsvendor.cli.values import number, share
+from newsvendor.cli.values import share
 from newsvendor.history.backtesting import backtest
 
 SETTINGS = ("price", "salvage", "shortage_cost", "demand", "risk", "train", "replan", "cap")
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    parser = new_history_command(
+    parser = new_command(
         subparsers,
         "backtest",
         "plan on earlier periods and score on later ones, beside simpler ways to order",
         "prices.csv --history orders.csv --price 200 --demand 18000 --shortage-risk 0.1",
         "prices.csv --history orders.csv --demand-history sales.csv --price 200 --replan 12 --cap",
     )
+    add_file_options(parser, needs_history=True)
     add = parser.add_argument_group("the test").add_argument
-    amount: dict[str, Any] = {"type": number, "metavar": "X"}
-    add("--price", **amount, required=True, help="earned per unit sold")
-    add("--salvage", **amount, default=0.0, help="earned per unit left over (default 0)")
-    add("--shortage-cost", **amount, default=0.0, help="paid per unit short (default 0)")
-    add("--demand", **amount, help="a sure demand for every period, in place of past demand")
+    add_price_options(add, required=True)
+    add("--demand", **AMOUNT, help="a sure demand for every period, in place of past demand")
     add("--shortage-risk", dest="risk", type=share, help="the promised chance of running short")
     add("--train", type=int, metavar="N", help="periods before the first plan (default: half)")
     add("--replan", type=int, metavar="N", help="plan again every N periods (default: never)")

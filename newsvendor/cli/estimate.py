@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.cli.options import new_command
+from newsvendor.cli.options import add_file_options, new_command
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import history_from, plain_warnings, reading
 from newsvendor.files.suppliers import supplier_columns
@@ -16,34 +16,15 @@ from newsvendor.presentation.text import MOST_ROWS
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    parser = new_history_command(
+    parser = new_command(
         subparsers,
         "estimate",
         "estimate yields and demand from past orders, as a supplier file",
         "prices.csv --history orders.csv --output suppliers.csv",
         "prices.csv --history book.xlsx#1 book.xlsx#2 --cap --output suppliers.csv",
     )
+    add_file_options(parser, needs_history=True)
     add_result_options(parser)
-    return parser
-
-
-def new_history_command(
-    subparsers: Any, name: str, summary: str, *examples: str
-) -> argparse.ArgumentParser:
-    parser = new_command(subparsers, name, summary, *examples)
-    add = parser.add_argument_group("input files (CSV, TSV, xlsx or book.xlsx#sheet)").add_argument
-    add("suppliers", metavar="SUPPLIERS", help="the price list: columns name and cost")
-    add(
-        "--history",
-        nargs="+",
-        required=True,
-        metavar="FILE",
-        help="rows of period, supplier, ordered and delivered; or two supplier-by-period tables",
-    )
-    add("--demand-history", metavar="FILE", help="rows of period and demand")
-    add("--cap", action="store_true", help="order no more than a supplier's largest delivery")
-    add("--encoding", metavar="NAME", help="such as cp1252, if a file leaves it open")
-    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if a file leaves it open")
     return parser
 
 

@@ -5,13 +5,12 @@ from typing import Any
 
 from newsvendor.api import evaluate
 from newsvendor.cli.options import (
+    add_orders_option,
     add_problem_options,
     add_search_options,
     new_command,
     plan_for,
-    problem_in,
 )
-from newsvendor.cli.orders import add_orders_option, orders_from
 from newsvendor.cli.results import add_plan_result_options, check_destinations, deliver_plan
 from newsvendor.cli.sources import Catalogue
 from newsvendor.model import InputError
@@ -36,8 +35,8 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     catalogue = Catalogue(options)
-    problem = problem_in(catalogue, catalogue.one_product(), options)
-    orders = orders_from(options, catalogue.table)
+    problem = catalogue.problem()
+    orders = catalogue.orders(options.orders)
     if orders is None:
         raise InputError("give --orders, or a column headed order in the supplier file")
     own = evaluate(problem, orders)

@@ -3,8 +3,9 @@
 import argparse
 from typing import Any
 
-from newsvendor.cli.options import add_problem_options, new_command, problem_from
+from newsvendor.cli.options import add_problem_options, new_command
 from newsvendor.cli.results import check_destinations
+from newsvendor.cli.sources import Catalogue
 from newsvendor.files.writing import write_text
 from newsvendor.teaching.page import explain
 
@@ -30,5 +31,5 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
-    write_text(options.report, explain(problem_from(options)))
+    write_text(options.report, explain(Catalogue(options).problem()))
     print(f"Wrote {options.report}: open it in a browser.")

@@ -1,17 +1,16 @@
 """The options that describe a problem, shared by the subcommands."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from newsvendor.api import OPTIMAL_GAP, Plan, solve
-from newsvendor.cli.sources import Catalogue, add_file_options
-from newsvendor.cli.terms import add_term_options, terms_from, with_flat_terms
-from newsvendor.cli.values import cvar_limit, number, share
+from newsvendor.cli.values import cvar_limit, number, scoped, share
 from newsvendor.errors import InfeasibleError
-from newsvendor.files.table import Table
-from newsvendor.model import ZERO_VAR, Budget, Constraint, Demand, InputError, Problem, ServiceLevel
+from newsvendor.files.terms import BUDGET_RISK
+from newsvendor.model import ZERO_VAR, Problem
 
-BUDGET_RISK = 0.05
+AMOUNT: dict[str, Any] = {"type": number, "metavar": "X"}
 
 
 def new_command(
@@ -28,16 +27,38 @@ def new_command(
     )
 
 
+def add_file_options(parser: argparse.ArgumentParser, needs_history: bool = False) -> None:
+    add = parser.add_argument_group("input files (CSV, TSV, xlsx or book.xlsx#sheet)").add_argument
+    if needs_history:
+        add("suppliers", metavar="SUPPLIERS", help="the price list: columns name and cost")
+    else:
+        add(
+            "suppliers",
+            metavar="SUPPLIERS",
+            help="columns name, cost, yield_mean and yield_std, or with --history only name and "
+            'cost; or "example" for the paper\'s six',
+        )
+        add("--correlations", "--correlation", metavar="FILE", help="of yields: a matrix or pairs")
+    add(
+        "--history",
+        nargs="+",
+        required=needs_history,
+        metavar="FILE",
+        help="rows of period, supplier, ordered and delivered; or two supplier-by-period tables",
+    )
+    add("--demand-history", metavar="FILE", help="rows of period and demand, in place of --demand")
+    add("--cap", action="store_true", help="order no more than a supplier's largest past delivery")
+    add("--encoding", metavar="NAME", help="such as cp1252, if a file leaves it open")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if a file leaves it open")
+
+
 def add_problem_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
     """Unless `required`, the subcommand has another source for the price."""
     add_file_options(parser)
     add = parser.add_argument_group("prices and demand").add_argument
-    amount: dict[str, Any] = {"type": number, "metavar": "X"}
-    add("--price", **amount, required=required, help="earned per unit sold")
-    add("--salvage", **amount, default=0.0, help="earned per unit left over (default 0)")
-    add("--shortage-cost", **amount, default=0.0, help="paid per unit short (default 0)")
-    add("--demand", **amount, help="mean demand; needed unless a history gives it")
-    add("--demand-std", **amount, help="its standard deviation (default 0)")
+    add_price_options(add, required)
+    add("--demand", **AMOUNT, help="mean demand; needed unless a history gives it")
+    add("--demand-std", **AMOUNT, help="its standard deviation (default 0)")
 
     add = parser.add_argument_group("risks").add_argument
     risk: dict[str, Any] = {"type": share, "metavar": "RISK"}
@@ -48,7 +69,7 @@ def add_problem_options(parser: argparse.ArgumentParser, required: bool = True) 
         **cvar,
         help=f"limit on the shortfall's CVaR: 0 is the guarantee, {ZERO_VAR} the paper's rule",
     )
-    add("--budget", **amount, help="the most to spend on what is delivered")
+    add("--budget", **AMOUNT, help="the most to spend on what is delivered")
     add("--budget-risk", **risk, help=f"the highest chance of overspending (default {BUDGET_RISK})")
     add("--budget-cvar", **cvar, help="as --shortage-cvar, for the overspend")
     add(
@@ -56,7 +77,56 @@ def add_problem_options(parser: argparse.ArgumentParser, required: bool = True) 
         metavar="X|COLUMN",
         help="what a delivered unit takes from the budget (default: its cost)",
     )
-    add_term_options(parser)
+    _add_term_options(parser)
+
+
+def add_price_options(add: Callable[..., Any], required: bool) -> None:
+    add("--price", **AMOUNT, required=required, help="earned per unit sold")
+    add("--salvage", **AMOUNT, default=0.0, help="earned per unit left over (default 0)")
+    add("--shortage-cost", **AMOUNT, default=0.0, help="paid per unit short (default 0)")
+
+
+def _add_term_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "sourcing terms",
+        "The supplier file may have the columns capacity, min_order, fixed_cost,\n"
+        "committed and max_share. WHO is a column (each group in it) or\n"
+        "COLUMN:LABEL (one group).",
+    ).add_argument
+    add("--capacity", **AMOUNT, help="the largest order, for each supplier without its own")
+    add("--min-order", **AMOUNT, help="nothing or at least this much; likewise")
+    add("--fixed-cost", **AMOUNT, help="paid if the supplier is used; likewise")
+    add("--max-suppliers", type=int, metavar="N", help="order from at most this many")
+    repeated: dict[str, Any] = {"type": scoped(number), "action": "append", "default": []}
+    add(
+        "--max-share",
+        **{**repeated, "type": scoped(share)},
+        metavar="[WHO=]SHARE",
+        help="the largest share of expected deliveries (default: for each supplier)",
+    )
+    add("--commit", **repeated, metavar="[WHO=]X", help="order at least this (default: in total)")
+    for side in ("most", "least"):
+        add(
+            f"--at-{side}",
+            **repeated,
+            metavar="[COLUMN=]X",
+            help="limit on the sum of the orders, each times its cell in the column",
+        )
+    add(
+        "--limits-on",
+        choices=("orders", "deliveries"),
+        default="orders",
+        help="what commitments, --at-most and --at-least count (default orders)",
+    )
+
+
+def add_orders_option(parser: argparse.ArgumentParser, otherwise: str) -> None:
+    parser.add_argument(
+        "--orders",
+        nargs="+",
+        metavar="FILE|X",
+        help=f"a file with the columns name and order, or a number per supplier ({otherwise})",
+    )
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
@@ -76,26 +146,6 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def problem_from(options: argparse.Namespace) -> Problem:
-    catalogue = Catalogue(options)
-    return problem_in(catalogue, catalogue.one_product(), options)
-
-
-def problem_in(catalogue: Catalogue, table: Table, options: argparse.Namespace) -> Problem:
-    """The problem of the suppliers in `table`, which is all or part of the catalogue."""
-    if options.price is None:
-        raise InputError("--price is needed")
-    suppliers, past_demand = catalogue.moments(with_flat_terms(table, options))
-    return Problem(
-        suppliers,
-        _demand(table, options, past_demand),
-        options.price,
-        options.salvage,
-        options.shortage_cost,
-        [*_risks(table, options), *terms_from(table, options)],
-    )
-
-
 def settings_from(options: argparse.Namespace) -> dict[str, Any]:
     settings = {} if options.gap == OPTIMAL_GAP else {"gap": options.gap}
     return (
@@ -109,51 +159,3 @@ def plan_for(problem: Problem, options: argparse.Namespace) -> Plan:
     except InfeasibleError as error:
         str(error)  # diagnose now, while Ctrl-C still ends the command cleanly
         raise
-
-
-def _demand(table: Table, options: argparse.Namespace, past: Demand | None) -> Demand:
-    """What the options and the file give, and otherwise what the history does."""
-    if past is None and options.demand is None:
-        raise InputError("--demand is needed")
-    past = past or Demand(0)
-    correlation = past.yield_correlation
-    if "demand_correlation" in table:
-        correlation = table.numbers("demand_correlation", 0.0, share=True, least=-1, most=1)
-    return Demand(
-        past.mean if options.demand is None else options.demand,
-        past.std if options.demand_std is None else options.demand_std,
-        correlation,
-    )
-
-
-def _risks(table: Table, options: argparse.Namespace) -> list[Constraint]:
-    risks: list[Constraint] = []
-    if options.shortage_risk is not None:
-        _require_risk("--shortage-risk", options.shortage_risk)
-        risks.append(ServiceLevel(options.shortage_risk, options.shortage_cvar))
-    elif options.shortage_cvar:
-        raise InputError("--shortage-cvar needs --shortage-risk")
-    if options.budget is not None:
-        risk = BUDGET_RISK if options.budget_risk is None else options.budget_risk
-        _require_risk("--budget-risk", risk)
-        if options.budget < 0:
-            raise InputError(f"--budget must be at least 0, not {options.budget:g}")
-        unit_cost = _number_or_column(options.budget_unit_cost, table)
-        risks.append(Budget(options.budget, risk, unit_cost, options.budget_cvar))
-    elif options.budget_risk is not None or options.budget_cvar or options.budget_unit_cost:
-        raise InputError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
-    return risks
-
-
-def _require_risk(flag: str, risk: float) -> None:
-    if not 0 < risk < 1:
-        raise InputError(f"{flag} must lie strictly between 0 and 1, as 0.1 or 10%, not {risk:g}")
-
-
-def _number_or_column(text: str | None, table: Table) -> Any:
-    if text is None:
-        return None
-    try:
-        return float(text)
-    except ValueError:
-        return table.numbers(text)

@@ -8,7 +8,6 @@ from newsvendor.cli.options import (
     add_search_options,
     new_command,
     plan_for,
-    problem_in,
 )
 from newsvendor.cli.results import add_plan_result_options, check_destinations, deliver_plan
 from newsvendor.cli.sources import Catalogue
@@ -32,6 +31,6 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     catalogue = Catalogue(options)
-    plan = plan_for(problem_in(catalogue, catalogue.one_product(), options), options)
+    plan = plan_for(catalogue.problem(), options)
     catalogue.warn_if_untried(plan)
     deliver_plan(options, plan)

@@ -5,13 +5,12 @@ from typing import Any
 
 from newsvendor.api import evaluate, plot_simulation, simulate
 from newsvendor.cli.options import (
+    add_orders_option,
     add_problem_options,
     add_search_options,
     new_command,
     plan_for,
-    problem_in,
 )
-from newsvendor.cli.orders import add_orders_option, orders_from
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import Catalogue
 from newsvendor.model import InputError
@@ -43,8 +42,8 @@ def run(options: argparse.Namespace) -> None:
     if options.seed < 0:
         raise InputError(f"--seed must be at least 0, not {options.seed}")
     catalogue = Catalogue(options)
-    problem = problem_in(catalogue, catalogue.one_product(), options)
-    orders = orders_from(options, catalogue.table)
+    problem = catalogue.problem()
+    orders = catalogue.orders(options.orders)
     plan = plan_for(problem, options) if orders is None else evaluate(problem, orders)
     catalogue.warn_if_untried(plan)
     outcome = simulate(plan, options.distribution, options.count, options.seed)

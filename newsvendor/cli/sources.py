@@ -5,38 +5,26 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from typing import Any
+
+import numpy as np
 
 from newsvendor.api import EXAMPLE_FILE, Plan
 from newsvendor.files.correlations import read_correlations
+from newsvendor.files.headings import Layout
+from newsvendor.files.orders import ORDERS, orders_in
+from newsvendor.files.problems import problem_in
+from newsvendor.files.products import PRODUCTS, problems_by_product
+from newsvendor.files.reading import read_table
 from newsvendor.files.suppliers import REQUIRED, names_in, supplier_table, suppliers_from
 from newsvendor.files.table import Table
+from newsvendor.files.terms import Terms
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_history
 from newsvendor.history.records import History
-from newsvendor.model import Demand, InputError, Suppliers
+from newsvendor.model import Demand, Floats, InputError, Problem, Suppliers
 from newsvendor.presentation.layout import printable
-
-
-def add_file_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("input files (CSV, TSV, xlsx or book.xlsx#sheet)").add_argument
-    add(
-        "suppliers",
-        metavar="SUPPLIERS",
-        help='columns name, cost, yield_mean and yield_std; or "example" for the paper\'s six',
-    )
-    add("--correlations", "--correlation", metavar="FILE", help="between yields: a matrix or pairs")
-    add(
-        "--history",
-        nargs="+",
-        metavar="FILE",
-        help="estimate the yields from rows of period, supplier, ordered and delivered, or from "
-        "two supplier-by-period tables; SUPPLIERS then needs only name and cost",
-    )
-    add("--demand-history", metavar="FILE", help="rows of period and demand, in place of --demand")
-    add("--cap", action="store_true", help="order no more than a supplier's largest past delivery")
-    add("--encoding", metavar="NAME", help="such as cp1252, if a file leaves it open")
-    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if a file leaves it open")
 
 
 def reading(options: argparse.Namespace) -> dict[str, Any]:
@@ -64,6 +52,8 @@ class Catalogue:
             required = ("cost",) if past else REQUIRED
             self.table = table = supplier_table(source, required, **reading(options))
             self._history = history_from(options) if past else None
+        self._terms = Terms(**{field.name: getattr(options, field.name) for field in fields(Terms)})
+        self._reading = reading(options)
         self._cap, self._correlations = options.cap, None
         self._estimate: Estimate | None = None
         if options.correlations is not None:
@@ -73,12 +63,30 @@ class Catalogue:
                     options.correlations, names, **reading(options)
                 )
 
-    def one_product(self) -> Table:
-        if "product" in self.table and len(set(self.table.texts("product", ""))) > 1:
-            raise InputError(f"{self.table.origin} lists several products: use newsvendor many")
-        return self.table
+    def problem(self) -> Problem:
+        return problem_in(self.table, self._terms, self._moments)
 
-    def moments(self, table: Table) -> tuple[Suppliers, Demand | None]:
+    def problems(self, path: str | None) -> dict[str, Problem]:
+        """A problem for each product, with its terms from the file at `path`."""
+        products = None if path is None else self._read(path, PRODUCTS)
+        return problems_by_product(self.table, products, self._terms, self._moments)
+
+    def orders(self, given: list[str] | None) -> Floats | None:
+        """The buyer's own: numbers, a file, or else the supplier file's column if it has one."""
+        if given is None:
+            return self.table.numbers("order", 0.0) if "order" in self.table else None
+        try:
+            return np.array([float(text) for text in given])
+        except ValueError:
+            if len(given) == 1:
+                return orders_in(self._read(given[0], ORDERS), self.table)
+            raise InputError(f"--orders takes one file or numbers, not {' '.join(given)}") from None
+
+    def _read(self, path: str, layout: Layout) -> Table:
+        with plain_warnings():
+            return read_table(path, layout, **self._reading)
+
+    def _moments(self, table: Table) -> tuple[Suppliers, Demand | None]:
         """The suppliers in some or all of the rows, and demand if the history has it."""
         if self._history is None:
             return suppliers_from(table, self._correlations), None

@@ -10,10 +10,10 @@ from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
     new_command,
-    problem_from,
     settings_from,
 )
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
+from newsvendor.cli.sources import Catalogue
 from newsvendor.cli.values import share
 from newsvendor.model import InputError
 
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> None:
         options.shortage_risk = 0.5
     elif parameter in ("price", "demand", "budget") and getattr(options, parameter) is None:
         setattr(options, parameter, max(values))
-    problem = problem_from(options)
+    problem = Catalogue(options).problem()
     result = sweep(problem, parameter, values, pair=options.pair, **settings_from(options))
     deliver(
         options,

@@ -41,12 +41,29 @@ def read_suppliers(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Suppliers:
-    """Read a CSV, TSV or xlsx file ("book.xlsx#sheet"), a DataFrame or a mapping of columns.
+    """Read a supplier list.
 
-    The columns are cost, yield_mean and yield_std, and if you like name, capacity, min_order,
-    fixed_cost and loading_1, loading_2, ... `correlation` is a second table, a matrix or pairs,
-    matched by name. `encoding` and `decimal` settle what a file leaves open.
+    Parameters
+    ----------
+    source : path, "book.xlsx#sheet", DataFrame or mapping of columns
+        A row per supplier: cost (per delivered unit), yield_mean and yield_std (shares of the
+        order), and if you like name, capacity, min_order, fixed_cost and loading_1, loading_2, ...
+    correlation : table, optional
+        Between the yields: a matrix or pairs, matched by name.
+    encoding, decimal : str, optional
+        The code page and the decimal mark ("." or ","), where a file leaves them open.
 
+    Returns
+    -------
+    Suppliers
+
+    Raises
+    ------
+    ValueError
+        With the row, the column and the cause, if a table cannot be read in only one way.
+
+    Examples
+    --------
     >>> prices = {"Unit cost": ["€ 621,50"], "Yield mean": ["75%"], "Yield std": ["8%"]}
     >>> read_suppliers(prices).cost
     array([621.5])

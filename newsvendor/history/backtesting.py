@@ -38,14 +38,44 @@ class Score:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """What `backtest` returns: a score for each policy, by name."""
+    """What `backtest` returns.
+
+    Attributes
+    ----------
+    periods : tuple of str
+        Those that were scored.
+    scores : dict
+        By policy: its `profit`, `shortage` (units) and `observed` share, each of shape (periods,).
+    risk : float or None
+        The promised chance of a shortage.
+    promised_profit : float
+        The robust plans' worst-case expected profit, averaged over the periods.
+
+    Examples
+    --------
+    >>> backtest(History([[10] * 4], [[9] * 4]), [6], price=10, demand=9).periods
+    ('3', '4')
+    """
 
     periods: tuple[str, ...]
     scores: dict[str, Score]
     risk: float | None
-    promised_profit: float  # the robust plans' worst-case expected profit, averaged over periods
+    promised_profit: float
 
     def to_dict(self) -> dict[str, Any]:
+        """The summary, ready for JSON.
+
+        Returns
+        -------
+        dict
+            `periods`, `promised_profit`, and `policies` with a dict of figures for each.
+
+        Examples
+        --------
+        >>> result = backtest(History([[10] * 4], [[9] * 4]), [6], price=10, demand=9)
+        >>> result.to_dict()["policies"][0]["policy"]
+        'robust'
+        """
         policies = [
             {
                 "policy": name,
@@ -107,10 +137,36 @@ def backtest(
 ) -> Backtest:
     """Compare the robust plan with the normal-law plan, cheapest first and an equal split.
 
-    Plans are made from the first `train` periods (by default half), and again from all earlier
-    periods every `replan` periods (by default never). `demand` is a sure amount for every period,
-    in place of the history's. `risk` is the promised chance of a shortage. `prices` and `cap` are
-    as in `estimate`.
+    Parameters
+    ----------
+    history, prices, cap, encoding, decimal
+        As in `estimate`.
+    price, salvage, shortage_cost : float
+        Per unit sold, left over and short.
+    demand : float, optional
+        A sure number of units for every period, in place of the history's.
+    risk : float, optional
+        The promised chance of a shortage, below 0.5.
+    train, replan : int, optional
+        Plan from the first `train` periods (by default half), and again from all earlier periods
+        every `replan` periods (by default never).
+
+    Returns
+    -------
+    Backtest
+
+    Raises
+    ------
+    ValueError
+        As `estimate` does, or if there is no demand or there are fewer than 3 periods.
+    NoPlanError
+        If some period has no robust plan.
+
+    Examples
+    --------
+    >>> history = History([[100] * 4], [[80, 80, 40, 100]])
+    >>> backtest(history, [6], price=10, demand=80).scores["cheapest first"].shortage
+    array([40.,  0.])
     """
     terms = price_terms(history, prices, encoding, decimal)
     length = len(history.periods)

@@ -21,7 +21,22 @@ MOST_WARNINGS = 5
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """What `estimate` returns. The arrays have a value for each of `suppliers`."""
+    """What `estimate` returns.
+
+    Attributes
+    ----------
+    suppliers : Suppliers
+        The price list, with the estimated yields.
+    demand : Demand or None
+        In units per period, if the history has it.
+    order_count, largest_delivery : array, shape (suppliers,)
+        The periods with an order, and the most units that arrived in one.
+
+    Examples
+    --------
+    >>> estimate(History([[100, 0, 80]], [[90, 0, 80]]), [12]).order_count
+    array([2])
+    """
 
     suppliers: Suppliers
     demand: Demand | None  # None if the history has no demand
@@ -29,7 +44,28 @@ class Estimate:
     largest_delivery: Floats
 
     def warnings(self, orders: Any) -> tuple[str, ...]:
-        """Where a plan, or an array of orders, goes far beyond anything in the history."""
+        """Where orders go far beyond anything in the history.
+
+        Parameters
+        ----------
+        orders : Plan or array, shape (suppliers,)
+            In units.
+
+        Returns
+        -------
+        tuple of str
+            A sentence for each untried order, the largest excess first.
+
+        Raises
+        ------
+        ValueError
+            If the orders do not match the suppliers.
+
+        Examples
+        --------
+        >>> estimate(History([[10]], [[9]], ["A"]), [12]).warnings([50])
+        ("The order of 50 from 'A' is untried: it has never delivered more than 9.",)
+        """
         names, largest = self.suppliers.names, self.largest_delivery
         orders = checks.amounts("orders", getattr(orders, "orders", orders), len(names), names)
         beyond = np.flatnonzero(orders > FAR_MORE * largest)
@@ -54,10 +90,28 @@ def estimate(
 ) -> Estimate:
     """The means and a valid covariance of next period's yields, and of its demand if known.
 
-    `prices` is a table with name and cost, and perhaps capacity, min_order and fixed_cost; or the
-    costs alone, in the history's order. The suppliers come in its order. With `cap`, no supplier's
-    capacity exceeds its largest delivery.
+    Parameters
+    ----------
+    history : History
+    prices : table, or array of shape (suppliers,)
+        Name and cost per delivered unit, and perhaps capacity, min_order and fixed_cost. The
+        suppliers come in its order. Or the costs alone, in the history's order.
+    cap : bool
+        Limit each supplier's capacity to its largest delivery.
+    encoding, decimal : str, optional
+        As in `read_suppliers`.
 
+    Returns
+    -------
+    Estimate
+
+    Raises
+    ------
+    ValueError
+        If `prices` cannot be read, or lacks a supplier of the history.
+
+    Examples
+    --------
     >>> history = History([[100, 100], [80, 0]], [[100, 100], [60, 0]], names=["A", "B"])
     >>> found = estimate(history, {"name": ["A", "B"], "cost": [12, 10]}, cap=True)
     >>> found.suppliers.yield_std.round(3), found.suppliers.capacity

@@ -40,12 +40,31 @@ def read_history(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> History:
-    """Read rows of period, supplier, ordered and delivered, or two supplier-by-period tables.
+    """Read what was ordered and what arrived.
 
-    The two tables are `source` and `delivered`, or the two sheets of one workbook. Past `demand` is
-    a table of period and demand, or a further column of the rows. Tables are as in
-    `read_suppliers`.
+    Parameters
+    ----------
+    source : path, "book.xlsx#sheet", DataFrame or mapping of columns
+        Rows of period, supplier, ordered and delivered (in units). Or the orders as a table of
+        suppliers by periods, or a workbook with that table and the next as its sheets.
+    delivered : table, optional
+        The deliveries, as suppliers by periods.
+    demand : table, optional
+        Rows of period and demand, unless `source` has a demand column.
+    encoding, decimal : str, optional
+        As in `read_suppliers`.
 
+    Returns
+    -------
+    History
+
+    Raises
+    ------
+    ValueError
+        With the row, the column and the cause, if a table cannot be read in only one way.
+
+    Examples
+    --------
     >>> read_history({"week": [1, 1, 2], "supplier": ["A", "B", "A"],
     ...               "ordered": [100, 50, 80], "delivered": [90, 50, 80]})
     <History: 2 suppliers, 2 periods, 3 orders>

@@ -14,11 +14,24 @@ MOST_CELLS = 50_000_000
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class History:
-    """`ordered` and `delivered` have a row per supplier and a column per period, oldest first.
+    """What was ordered from each supplier in each period, and what arrived.
 
-    An order of 0 or NaN means that the yield was not seen, not that it was zero. `demand` has a
-    value per period, NaN where it is unknown.
+    Parameters
+    ----------
+    ordered, delivered : array, shape (suppliers, periods)
+        In units, oldest first. An order of 0 or NaN means that the yield was not seen.
+    names, periods : labels, optional
+        Of the rows and the columns. By default Supplier 1, Supplier 2, ... and 1, 2, ...
+    demand : array, shape (periods,), optional
+        In units, NaN where it is unknown.
 
+    Raises
+    ------
+    ValueError
+        If the shapes differ, an amount is negative or infinite, or there is no order.
+
+    Examples
+    --------
     >>> History(ordered=[[100, 0, 80], [50, 50, 50]], delivered=[[90, 0, 80], [50, 0, 45]])
     <History: 2 suppliers, 3 periods, 5 orders>
     """
@@ -76,7 +89,27 @@ class History:
         )
 
     def first(self, count: int) -> "History":
-        """The oldest `count` periods."""
+        """The oldest periods.
+
+        Parameters
+        ----------
+        count : int
+            How many to keep.
+
+        Returns
+        -------
+        History
+
+        Raises
+        ------
+        ValueError
+            If they have no order.
+
+        Examples
+        --------
+        >>> History([[100, 80, 60]], [[90, 80, 60]]).first(2).periods
+        ('1', '2')
+        """
         demand = None if self.demand is None else self.demand[:count]
         ordered, delivered = self.ordered[:, :count], self.delivered[:, :count]
         return History(ordered, delivered, self.names, self.periods[:count], demand)

@@ -1,0 +1,96 @@
+"""Constraints, from a buyer's terms and from the supplier table's columns."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from newsvendor.files.suppliers import names_in
+from newsvendor.files.table import Table
+from newsvendor.files.terms import BUDGET_RISK, Terms
+from newsvendor.model import (
+    Budget,
+    Commitment,
+    Constraint,
+    InputError,
+    LinearLimit,
+    MaxShare,
+    MaxSuppliers,
+    ServiceLevel,
+)
+
+
+def risk_limits(table: Table, terms: Terms) -> list[Constraint]:
+    risks: list[Constraint] = []
+    if terms.shortage_risk is not None:
+        _require_risk("--shortage-risk", terms.shortage_risk)
+        risks.append(ServiceLevel(terms.shortage_risk, terms.shortage_cvar))
+    elif terms.shortage_cvar:
+        raise InputError("--shortage-cvar needs --shortage-risk")
+    if terms.budget is not None:
+        risk = BUDGET_RISK if terms.budget_risk is None else terms.budget_risk
+        _require_risk("--budget-risk", risk)
+        if terms.budget < 0:
+            raise InputError(f"--budget must be at least 0, not {terms.budget:g}")
+        unit_cost = _number_or_column(terms.budget_unit_cost, table)
+        risks.append(Budget(terms.budget, risk, unit_cost, terms.budget_cvar))
+    elif terms.budget_risk is not None or terms.budget_cvar or terms.budget_unit_cost:
+        raise InputError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
+    return risks
+
+
+def _require_risk(flag: str, risk: float) -> None:
+    if not 0 < risk < 1:
+        raise InputError(f"{flag} must lie strictly between 0 and 1, as 0.1 or 10%, not {risk:g}")
+
+
+def _number_or_column(text: str | None, table: Table) -> Any:
+    if text is None:
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        return table.numbers(text)
+
+
+def sourcing_limits(table: Table, terms: Terms) -> Iterator[Constraint]:
+    on = terms.limits_on
+    if "committed" in table:
+        for name, quantity in zip(names_in(table), table.numbers("committed", 0.0), strict=True):
+            if quantity:
+                yield Commitment(quantity, name, on)
+    if "max_share" in table:
+        shares = table.numbers("max_share", 1.0, share=True, most=1)
+        yield from (MaxShare(s, n) for n, s in zip(names_in(table), shares, strict=True) if s < 1)
+    for who, most in terms.max_share:
+        if not 0 <= most <= 1:
+            raise InputError(f"--max-share must lie between 0 and 1, as 0.4 or 40%, not {most:g}")
+        yield from (MaxShare(most, members, name) for name, members in _groups(table, who))
+    for who, quantity in terms.commit:
+        yield from (
+            Commitment(quantity, members, on, name) for name, members in _groups(table, who)
+        )
+    for side in ("at_most", "at_least"):
+        for column, limit in getattr(terms, side):
+            weights = table.numbers(column, least=-np.inf) if column else 1.0
+            yield LinearLimit(weights, on=on, name=column or f"total {on}", **{side: limit})
+    if terms.max_suppliers is not None:
+        yield MaxSuppliers(terms.max_suppliers)
+
+
+def _groups(table: Table, who: str) -> list[tuple[str | None, list[int] | None]]:
+    """Each group's name and members. A blank cell puts its supplier in no group."""
+    if not who:
+        return [(None, None)]
+    column, _, wanted = map(str.strip, who.partition(":"))
+    groups: dict[str, list[int]] = {}
+    spelling: dict[str, str] = {}  # "Spain" and "spain" must not get a share each
+    for i, label in enumerate(table.texts(column, "")):
+        if label and (not wanted or label.casefold() == wanted.casefold()):
+            groups.setdefault(spelling.setdefault(label.casefold(), label), []).append(i)
+    # Among many products, a group need not supply them all.
+    if not groups and table.whole is not None and _groups(table.whole, who):
+        return []
+    if not groups:
+        raise InputError(f"{table.origin} has no supplier with {wanted or 'a label'} as {column}")
+    return list(groups.items())

@@ -1,0 +1,37 @@
+"""What a buyer states beside the supplier table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from newsvendor.model import CvarLimit
+
+BUDGET_RISK = 0.05
+
+Scoped = Sequence[tuple[str, float]]  # values, each with the column or group that it is for
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Each field is named after the command's option, and None means that it is not given."""
+
+    price: float | None = None
+    salvage: float = 0.0
+    shortage_cost: float = 0.0
+    demand: float | None = None
+    demand_std: float | None = None
+    shortage_risk: float | None = None
+    shortage_cvar: CvarLimit = 0.0
+    budget: float | None = None
+    budget_risk: float | None = None
+    budget_cvar: CvarLimit = 0.0
+    budget_unit_cost: str | None = None  # a number or a column
+    capacity: float | None = None
+    min_order: float | None = None
+    fixed_cost: float | None = None
+    max_suppliers: int | None = None
+    max_share: Scoped = ()
+    commit: Scoped = ()
+    at_most: Scoped = ()
+    at_least: Scoped = ()
+    limits_on: Literal["orders", "deliveries"] = "orders"
