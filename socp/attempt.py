@@ -7,6 +7,7 @@ import numpy as np
 
 from socp import inputs, watching
 from socp.engine import workspace as ws
+from socp.engine.termination import INACCURATE
 from socp.jit import foresee
 from socp.kkt.choice import USUAL_ITERATIONS, choose
 from socp.kkt.interface import KKT
@@ -14,7 +15,6 @@ from socp.kkt.sparse import Sparse
 from socp.result import Result, Status
 from socp.settings import Settings
 
-INACCURATE = 1e3  # optimal_inaccurate allows this many times the tolerance
 WORK_PER_CALL = 2e8  # operations between returns to Python, where Ctrl-C is noticed
 
 _VERDICTS = {

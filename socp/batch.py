@@ -22,7 +22,18 @@ from socp.solver import solve
 
 @dataclass(eq=False)
 class BatchResult:
-    """The fields of `Result`, with one entry or row per problem."""
+    """What `solve_batch` returns for k problems.
+
+    Attributes
+    ----------
+    status, x, s, y, z, objective, iterations
+        As in `Result`, each with a first axis of length k.
+
+    Examples
+    --------
+    >>> solve_batch([[1], [-1]], CSR([[-1], [-1]], [0], [0, 1], (1, 1)), [[0], [0]]).status
+    [<Status.OPTIMAL: 'optimal'>, <Status.UNBOUNDED: 'unbounded'>]
+    """
 
     status: list[Status]
     x: Floats
@@ -44,8 +55,26 @@ def solve_batch(
     start: Any = None,
     **settings: Any,
 ) -> BatchResult:
-    """`solve` for each row of c, G.data, h, A.data, b and `start`'s arrays, with the same results.
+    """`solve` for each of k problems with one pattern, with the same results.
 
+    Parameters
+    ----------
+    c, h, b : array_like, shapes (k, n), (k, m) and (k, p)
+    G, A : CSR, shapes (m, n) and (p, n), with `data` of shape (k, entries)
+    cones, start, **settings
+        As in `solve`, but each array of `start` has k rows.
+
+    Returns
+    -------
+    BatchResult
+
+    Raises
+    ------
+    InputError
+        For bad data or settings in any of the problems.
+
+    Examples
+    --------
     >>> G = CSR(data=[[-1.0], [-2.0]], indices=[0], indptr=[0, 1], shape=(1, 1))
     >>> solve_batch([[1], [1]], G, [[-2], [-2]]).objective.round(6)  # x >= 2, then 2x >= 2
     array([2., 1.])

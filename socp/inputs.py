@@ -19,7 +19,15 @@ MOST_ENTRIES = 2**31 - 1
 class CSR(NamedTuple):
     """A matrix by compressed rows, for callers to whom building a SciPy array is too slow.
 
-    Row i holds `data[indptr[i]:indptr[i + 1]]` in the columns `indices[...]`, which must increase.
+    Parameters
+    ----------
+    data, indices, indptr : arrays, shapes (entries,), (entries,) and (rows + 1,)
+        Row i holds `data[indptr[i]:indptr[i + 1]]` in the columns `indices[...]`, which increase.
+    shape : (rows, columns)
+
+    Examples
+    --------
+    >>> identity = CSR(data=[1.0, 1.0], indices=[0, 1], indptr=[0, 1, 2], shape=(2, 2))
     """
 
     data: Floats

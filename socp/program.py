@@ -13,12 +13,22 @@ from socp.solver import solve
 class Program:
     """The arguments of `socp.solve`, and how to report their optimum.
 
-    c'x is always minimised. The objective reported is `constant + c'x` if `sense` is "min", and
-    `constant - c'x` if it is "max": a maximisation keeps its coefficients negated in c.
+    Parameters
+    ----------
+    c, G, h, cones, A, b
+        As in `socp.solve`. c'x is always minimised, so a maximisation keeps c negated.
+    constant : float
+    sense : {"min", "max"}
+        The objective reported is `constant + c'x` for "min", and `constant - c'x` for "max".
 
+    Raises
+    ------
+    InputError
+        For another sense, or a constant that is not finite.
+
+    Examples
+    --------
     >>> program = Program([-2], [[1]], [3], constant=1, sense="max")  # max 1 + 2x with x <= 3
-    >>> round(program.solve().objective, 6)
-    7.0
     """
 
     c: Any = field(repr=False)
@@ -42,11 +52,41 @@ class Program:
         return self.c, self.G, self.h, self.cones, self.A, self.b
 
     def objective(self, minimised: float) -> float:
-        """The objective to report when c'x has the value `minimised`."""
+        """The objective to report.
+
+        Parameters
+        ----------
+        minimised : float
+            A value of c'x.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> Program([-2], constant=1, sense="max").objective(-6)
+        7
+        """
         return self.constant + (minimised if self.sense == "min" else -minimised)
 
     def solve(self, **settings: Any) -> Result:
-        """As `socp.solve`, but the result's `objective` has the program's sense and constant."""
+        """Solve, and report the objective with the program's sense and constant.
+
+        Parameters
+        ----------
+        **settings
+            As in `socp.solve`, with the same errors.
+
+        Returns
+        -------
+        Result
+
+        Examples
+        --------
+        >>> round(Program([-2], [[1]], [3], constant=1, sense="max").solve().objective, 6)
+        7.0
+        """
         result = solve(*self.arguments, **settings)
         result.objective = self.objective(result.objective)
         return result

@@ -8,10 +8,24 @@ from socp.jit import Floats
 
 
 class InputError(ValueError):
-    """What the caller gave cannot be used. Any other ValueError is a fault of ours."""
+    """What the caller gave cannot be used. Any other ValueError is a fault of ours.
+
+    Examples
+    --------
+    >>> issubclass(InputError, ValueError)
+    True
+    """
 
 
 class Status(StrEnum):
+    """How a solve ended. docs/engine.md states what each promises.
+
+    Examples
+    --------
+    >>> Status.OPTIMAL == "optimal"
+    True
+    """
+
     OPTIMAL = "optimal"
     OPTIMAL_INACCURATE = "optimal_inaccurate"
     INFEASIBLE = "infeasible"
@@ -25,8 +39,18 @@ class Status(StrEnum):
 class Step(NamedTuple):
     """Where a full step would lead from the previous iterate, as a change in the caller's units.
 
-    The embedding's iterate is tau (x, s, y, z). A step of length t therefore leads to
-    x' = (tau x + t step.x) / (tau + t step.tau), and likewise for s, y and z.
+    Attributes
+    ----------
+    x, s, y, z, tau, kappa
+        Changes to the embedding's iterate, tau (x, s, y, z), shaped as in `Iteration`.
+    length : float
+        The share t taken, which leads to (tau x + t step.x) / (tau + t step.tau), and so on.
+
+    Examples
+    --------
+    >>> import socp
+    >>> 0 < socp.solve([1], [[-1]], [-2], trace=True).trace[0].corrector.length <= 1
+    True
     """
 
     x: Floats
@@ -40,12 +64,25 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Iteration:
-    """The iterate after `number` steps, in the caller's units, and the step that led to it.
+    """The iterate after `number` steps, and the step that led to it.
 
-    The residuals and the gap are the relative measures that are compared with the tolerance. mu,
-    tau and kappa belong to the equilibrated embedding. `corrector` is the whole step taken. The
-    starting point, which only a callback, the log and `Solver.iterate` see, has number 0 and no
-    steps.
+    Attributes
+    ----------
+    number, x, s, y, z, primal_objective, dual_objective, kkt
+        In the caller's units, and shaped as in `Result`. The objectives are c'x and -b'y - h'z.
+    primal_residual, dual_residual, gap : float
+        The relative measures that are compared with the tolerance.
+    mu, tau, kappa : float
+        Of the equilibrated embedding.
+    sigma, predictor, corrector, refinements
+        The centring, two `Step`s (None at a start), and the corrections that they needed.
+        The corrector is the whole step taken.
+
+    Examples
+    --------
+    >>> import socp
+    >>> socp.solve([1], [[-1]], [-2], trace=True).trace[-1].gap < 1e-8
+    True
     """
 
     number: int
@@ -72,13 +109,25 @@ class Iteration:
 class Result:
     """The answer to  min c'x  subject to  Ax = b,  Gx + s = h,  s in the cone.
 
-    optimal: (x, s) and (y, z) are feasible, with c + A'y + G'z = 0, and have equal objectives.
-    infeasible: A'y + G'z = 0, b'y + h'z = -1 and z is in the cone; x and s are NaN.
-    unbounded: Ax = 0, Gx + s = 0, c'x = -1 and s is in the cone; y and z are NaN.
-    Otherwise the arrays hold the best iterate found.
+    Attributes
+    ----------
+    status, objective, iterations, kkt
+        How it ended, c'x, the steps over all attempts, and the KKT solver's name.
+    x, s, y, z : ndarray, shapes (n,), (m,), (p,) and (m,)
+        optimal: (x, s) and (y, z) are feasible, with c + A'y + G'z = 0 and equal objectives.
+        infeasible: A'y + G'z = 0, b'y + h'z = -1 and z is in the cone; x and s are NaN.
+        unbounded: Ax = 0, Gx + s = 0, c'x = -1 and s is in the cone; y and z are NaN.
+        Otherwise they hold the best iterate found.
+    error : float
+        The largest of the relative residuals and gap, or the certificate's error.
+    trace, start
+        An `Iteration` for each step and one for the starting point, if a trace was asked for.
 
-    `error` is the largest of the relative residuals and gap, or the certificate's error. `trace`
-    has one record per iteration, and `start` the starting point, if a trace was asked for.
+    Examples
+    --------
+    >>> import socp
+    >>> socp.solve([1], [[-1]], [-2]).z.round(6)  # the price of x >= 2
+    array([1.])
     """
 
     status: Status

@@ -23,14 +23,16 @@ from socp.settings import Settings
 _CERTIFIED = (Status.INFEASIBLE, Status.UNBOUNDED)
 _STUCK = (Status.OPTIMAL_INACCURATE, Status.NUMERICAL_ERROR)
 
+# What to try, in order, when the loop is stuck: each with the fault that it cures.
 RECOVERY = [
-    ("auto", PLAIN),  # new only after a given start
-    ("sparse", PLAIN),
-    ("sparse", Attempt(1e-11)),
-    ("dense", PLAIN),
-    ("sparse", Attempt(1e-6, shrink_loose_rows=False)),
+    ("auto", PLAIN),  # a given start that led nowhere
+    ("sparse", PLAIN),  # digits lost in eliminating rows, as the other two solvers do
+    ("sparse", Attempt(1e-11)),  # a regularisation too large for refinement to undo
+    ("dense", PLAIN),  # a pivot lost to the sparse ordering
+    ("sparse", Attempt(1e-6, shrink_loose_rows=False)),  # dependent rows; a huge bound that binds
 ]
-LARGEST_DENSE_RECOVERY = 1500
+LARGEST_DENSE_RECOVERY = 1500  # variables and equalities
+SEARCH_AIM = 1e-4  # of the tolerance: a certificate's error is the search's over the decrease
 
 Solving = Generator[Iteration, None, Result]
 
@@ -96,7 +98,8 @@ class Run:
         return best
 
     def _search_certificate(self, prepared: Prepared) -> Result | None:
-        aim, work = 1e-4 * self.settings.tolerance, prepared.work
+        """Solve the two programs of `certificates`, unwatched but within the limits."""
+        aim, work = SEARCH_AIM * self.settings.tolerance, prepared.work
         search = Run(self.settings.changed({"aim": aim}))
         search.watched, search.deadline, search.iterations = False, self.deadline, self.iterations
         for verdict in ws.INFEASIBLE, ws.UNBOUNDED:

@@ -12,18 +12,18 @@ from socp.result import InputError, Iteration
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/engine.md describes each one."""
+    """Each field is a keyword of `solve`. docs/engine.md says more."""
 
-    tolerance: float = 1e-8
-    aim: float | None = None
-    max_iterations: int = 500
-    time_limit: float | None = None
-    memory_limit: float | None = None
-    kkt: str = "auto"
-    corrector: bool = True
-    verbose: bool = False
-    trace: bool = False
-    callback: Callable[[Iteration], Any] | None = None
+    tolerance: float = 1e-8  # on the relative residuals and gap, and on a certificate's error
+    aim: float | None = None  # a finer accuracy to go on to while rounding allows
+    max_iterations: int = 500  # over all attempts
+    time_limit: float | None = None  # seconds, checked between iterations
+    memory_limit: float | None = None  # bytes for a factorisation; by default, all there are
+    kkt: str = "auto"  # or one of SOLVERS, which recovery then never replaces
+    corrector: bool = True  # False drops Mehrotra's second-order term
+    verbose: bool = False  # print a line per iteration
+    trace: bool = False  # keep an Iteration per step in the result
+    callback: Callable[[Iteration], Any] | None = None  # sees each iterate; true stops the solve
 
     def changed(self, changes: dict[str, Any]) -> "Settings":
         for name, value in changes.items():

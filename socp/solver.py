@@ -24,9 +24,29 @@ def solve(
 ) -> Result:
     """Minimise c'x subject to Ax = b and Gx + s = h, with s in R+^l × Q^q1 × ...
 
-    `cones` is {"l": l, "q": [q1, ...]}; without it every row is linear. G and A may be dense or
-    sparse. `start` is a first iterate (x, s, y, z). docs/engine.md has that, and the settings.
+    Parameters
+    ----------
+    c, h, b : array_like, shapes (n,), (m,) and (p,)
+        A linear row of h may be inf.
+    G, A : array_like, SciPy sparse or CSR, shapes (m, n) and (p, n)
+    cones : {"l": l, "q": [q1, ...]}, optional
+        How the m rows divide. By default all are linear.
+    start : (x, s, y, z), shapes (n,), (m,), (p,) and (m,), optional
+        A first iterate, with s and z strictly inside the cone.
+    **settings
+        `tolerance`, `max_iterations`, `time_limit` and the others of docs/engine.md.
 
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError, TypeError, MemoryError
+        For bad data or settings; for an unknown setting; for a factorisation that would not fit.
+
+    Examples
+    --------
     >>> result = solve([1, 1], [[0, 0], [-1, 0], [0, -1]], [1, 0, 0], {"q": [3]})  # |x| <= 1
     >>> print(result.status, result.x.round(4))
     optimal [-0.7071 -0.7071]
@@ -35,12 +55,17 @@ def solve(
 
 
 class Solver:
-    """A problem with its analysis and workspace, kept for re-solves. Arguments are as in `solve`.
+    """A problem with its analysis and workspace, kept for re-solves.
 
-    >>> solver = Solver([1], [[-1]], [-2])  # x >= 2
-    >>> solver.update(h=[-3])
-    >>> round(solver.solve().objective, 6)
-    3.0
+    Parameters
+    ----------
+    c, G, h, cones, A, b, **settings
+        As in `socp.solve`, with the same errors. The data is copied.
+
+    Examples
+    --------
+    >>> Solver([1], [[-1]], [-2]).solve().x.round(6)  # x >= 2
+    array([2.])
     """
 
     def __init__(
@@ -68,9 +93,24 @@ class Solver:
         b: Any = None,
         **settings: Any,
     ) -> None:
-        """Replace data, keeping its shape, or change settings. A refused update changes nothing.
+        """Replace data or settings. The analysis is redone only if G or A has a new pattern.
 
-        The analysis is redone only if G or A has a new pattern.
+        Parameters
+        ----------
+        c, G, h, A, b, **settings
+            As in `socp.solve`, and of the shapes they had. What is left out stays.
+
+        Raises
+        ------
+        InputError, RuntimeError
+            For bad data or settings; during a solve. Nothing is changed then.
+
+        Examples
+        --------
+        >>> solver = Solver([1], [[-1]], [-2])
+        >>> solver.update(h=[-3])  # x >= 3
+        >>> solver.solve().x.round(6)
+        array([3.])
         """
         new_settings = self._settings.changed(settings)
         old = self._prepared.problem
@@ -84,14 +124,44 @@ class Solver:
                 self._prepared = Prepared(new)
 
     def solve(self, *, start: Any = None, **settings: Any) -> Result:
-        """Solve afresh. Settings given here hold for this solve only."""
+        """Solve afresh.
+
+        Parameters
+        ----------
+        start, **settings
+            As in `socp.solve`, with the same errors. They hold for this solve only.
+
+        Returns
+        -------
+        Result
+
+        Examples
+        --------
+        >>> print(Solver([1], [[-1]], [-2]).solve(max_iterations=0).status)
+        iteration_limit
+        """
         for _ in self._run(self._settings.changed(settings), start, stepwise=False):
             pass
         assert self.result is not None
         return self.result
 
     def iterate(self, *, start: Any = None, **settings: Any) -> Iterator[Iteration]:
-        """Yield the start, then each iteration as it is asked for. `result` is set at the end."""
+        """Solve one iteration at a time, as each is asked for. `result` is set at the end.
+
+        Parameters
+        ----------
+        start, **settings
+            As in `Solver.solve`.
+
+        Yields
+        ------
+        Iteration
+
+        Examples
+        --------
+        >>> next(Solver([1], [[-1]], [-2]).iterate()).number  # the start comes first
+        0
+        """
         return self._run(self._settings.changed(settings), start, stepwise=True)
 
     def _exclusive(self) -> threading.Lock:

@@ -14,8 +14,28 @@ from socp.program import Program
 def read_cbf(path: str | os.PathLike[str], relax_integers: bool = False) -> Program:
     """Read a file in the Conic Benchmark Format, plain or gzipped. x keeps the file's order.
 
-    Integer variables are refused, unless `relax_integers` asks to treat them as continuous. What
-    is malformed or not supported raises a ValueError with the line and the cause.
+    Parameters
+    ----------
+    path : str or path
+    relax_integers : bool
+        Treat integer variables as continuous. Otherwise they are refused.
+
+    Returns
+    -------
+    Program
+
+    Raises
+    ------
+    InputError, OSError
+        For what is malformed or not supported, with the line; for a file that cannot be opened.
+
+    Examples
+    --------
+    >>> import socp, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     socp.write_cbf(f"{folder}/p.cbf", Program([1], [[-1]], [-2]))
+    ...     read_cbf(f"{folder}/p.cbf").h
+    array([-2.])
     """
     with open_lines(path) as lines:
         return standard_form(cbf.parse(lines, relax_integers))

@@ -18,9 +18,23 @@ BATCH = 2**16
 
 
 def write_cbf(path: str | os.PathLike[str], program: Program) -> None:
-    """Write every number exactly, gzipped if `path` ends in .gz. A failure leaves `path` as it was.
+    """Write every number exactly. The format has no infinity, so a row with h = inf is a free row.
 
-    The format has no infinity, so a row with h = inf is written as a free row.
+    Parameters
+    ----------
+    path : str or path
+        Gzipped if it ends in .gz.
+    program : Program
+
+    Raises
+    ------
+    InputError, OSError
+        For bad data; for a failed write. Either leaves `path` as it was.
+
+    Examples
+    --------
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_cbf(f"{folder}/p.cbf.gz", Program([1], [[-1]], [-2]))
     """
     problem = inputs.check(*program.arguments)
     opener = gzip.open if Path(path).suffix.lower() == ".gz" else open

@@ -7,7 +7,7 @@ from socp.engine.workspace import INFEASIBLE, TAU, UNBOUNDED, Data, Given, Pair,
 from socp.jit import Floats, kernel, span, sqrt
 
 MOST_PASSES = 8
-BALANCED = 2.0  # every row's and column's largest entry is within this factor of 1
+NEAR_ONE = 2.0  # every row's and column's largest entry is within this factor of 1
 LOOSE_FROM = 1e5  # a bound is loose if it is at least this large ...
 LOOSE_GAP = 1e3  # ... and this many times the right-hand sides that matter
 
@@ -60,7 +60,7 @@ def ruiz_pass(data: Data, units: Pair, top: Pair) -> bool:
         for i in span(starts[k], starts[k + 1]):
             cone_top = max(cone_top, top.z[i])
         fill(top.z[starts[k] : starts[k + 1]], cone_top)
-    if count_unbalanced(top.x) + count_unbalanced(top.z) == 0:
+    if count_far_from_one(top.x) + count_far_from_one(top.z) == 0:
         return False
     absorb_roots(units.x, top.x)
     absorb_roots(units.z, top.z)
@@ -71,10 +71,10 @@ def ruiz_pass(data: Data, units: Pair, top: Pair) -> bool:
 
 
 @kernel
-def count_unbalanced(top: Floats) -> int:
+def count_far_from_one(top: Floats) -> int:
     count = 0
     for i in range(top.size):
-        count += (top[i] > BALANCED) | ((top[i] > 0) & (top[i] < 1 / BALANCED))
+        count += (top[i] > NEAR_ONE) | ((top[i] > 0) & (top[i] < 1 / NEAR_ONE))
     return count
 
 

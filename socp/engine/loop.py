@@ -1,15 +1,12 @@
 """Mehrotra's predictor-corrector method on the homogeneous self-dual embedding."""
 
-from math import inf
-
 from socp.engine.cones import Cones, add_centring, approach_rate, update_scaling
-from socp.engine.equilibration import equilibrate, to_callers_units
-from socp.engine.matrix import find_runs
+from socp.engine.equilibration import to_callers_units
 from socp.engine.newton import find_ray, find_step, linear_residuals, refine
-from socp.engine.start import adopt_start, choose_start
+from socp.engine.start import begin
 from socp.engine.termination import assess
 from socp.engine.vectors import add, assign
-from socp.engine.workspace import KAPPA, OPTIMAL, RUNNING, TAU, UNSTARTED, Point, Workspace
+from socp.engine.workspace import KAPPA, RUNNING, TAU, UNSTARTED, Point, Workspace
 from socp.jit import entry, kernel
 from socp.kkt.interface import KKT
 
@@ -23,56 +20,53 @@ def advance(work: Workspace, kkt: KKT, rounds: int) -> int:
 
     All progress is in `work`, so Python can look at it, or notice Ctrl-C, and call again.
     """
-    data, units, newton, state = work.data, work.units, work.newton, work.state
-    point, predictor, step, best = work.point, work.predictor, work.step, work.best
-    cones, scaling, shift, scratch = data.cones, newton.scaling, newton.shift, newton.correction
-
+    state = work.state
     for _ in range(rounds):
         if state.outcome == UNSTARTED:
-            find_runs(data.matrix)
-            equilibrate(data, units, work.given, state, newton.rhs)
-            kkt.load(data)
-            given = state.start_is_given and adopt_start(point, data, units, state, newton.residual)
-            if not given:
-                choose_start(point, kkt, data, newton)
-            state.iteration, state.refinements, state.verdict = 0, 0, OPTIMAL
-            state.best_error = state.best_infeasibility = inf
+            begin(work, kkt)
         else:
-            update_scaling(scaling, cones, point.s, point.z)
-            kkt.factor(data, scaling)
-            pivot = find_ray(kkt, data, newton, point)
-
-            # Predictor: head straight for zero residuals and s ∘ z = 0.
-            assign(shift, -1.0, point.s)
-            find_step(predictor, kkt, data, newton, point, pivot, 1.0)
-            if state.refinements:  # it is only a guide, so it is checked only once steps need it
-                state.refinements = refine(predictor, kkt, data, newton, point, pivot, 1.0)
-            state.predictor_length = step_length(cones, point, predictor, 1.0)
-
-            # The sooner the boundary stopped it, the more the real step has to centre.
-            state.sigma = (1 - state.predictor_length) ** 3
-            target, curvature = state.sigma * state.mu, state.curvature
-
-            # Corrector: head for s ∘ z = sigma mu e, allowing for the predictor's ds ∘ dz.
-            ds, dz = predictor.s, predictor.z
-            add_centring(
-                shift, scaling, cones, point.z, ds, dz, target, curvature, scratch.s, scratch.z
-            )
-            shift[KAPPA] += (target - curvature * ds[KAPPA] * dz[TAU]) / point.z[TAU]
-            find_step(step, kkt, data, newton, point, pivot, 1 - state.sigma)
-            state.refinements += refine(step, kkt, data, newton, point, pivot, 1 - state.sigma)
-            share = CAUTIOUS + (BOLD - CAUTIOUS) * state.predictor_length
-            state.step_length = step_length(cones, point, step, share)
-
-            add(point.all, state.step_length, step.all)
-            state.iteration += 1
-
-        linear_residuals(newton.residual, data, point)
-        state.outcome = assess(state, data, units, point, newton, best)
+            take_step(work, kkt)
+        linear_residuals(work.newton.residual, work.data, work.point)
+        state.outcome = assess(work)
         if state.outcome != RUNNING:
-            to_callers_units(best, data, units, state, state.verdict)
+            to_callers_units(work.best, work.data, work.units, state, state.verdict)
             break
     return state.outcome
+
+
+@kernel
+def take_step(work: Workspace, kkt: KKT) -> None:
+    """One factorisation, a predictor, a corrector, and a move along it."""
+    data, newton, state = work.data, work.newton, work.state
+    point, predictor, step = work.point, work.predictor, work.step
+    cones, scaling, shift, scratch = data.cones, newton.scaling, newton.shift, newton.correction
+
+    update_scaling(scaling, cones, point.s, point.z)
+    kkt.factor(data, scaling)
+    pivot = find_ray(kkt, data, newton, point)
+
+    # Predictor: head straight for zero residuals and s ∘ z = 0.
+    assign(shift, -1.0, point.s)
+    find_step(predictor, kkt, data, newton, point, pivot, 1.0)
+    if state.refinements:  # it is only a guide, so it is checked only once steps need it
+        state.refinements = refine(predictor, kkt, data, newton, point, pivot, 1.0)
+    state.predictor_length = step_length(cones, point, predictor, 1.0)
+
+    # The sooner the boundary stopped it, the more the real step has to centre.
+    state.sigma = (1 - state.predictor_length) ** 3
+    target, curvature = state.sigma * state.mu, state.curvature
+
+    # Corrector: head for s ∘ z = sigma mu e, allowing for the predictor's ds ∘ dz.
+    ds, dz = predictor.s, predictor.z
+    add_centring(shift, scaling, cones, point.z, ds, dz, target, curvature, scratch.s, scratch.z)
+    shift[KAPPA] += (target - curvature * ds[KAPPA] * dz[TAU]) / point.z[TAU]
+    find_step(step, kkt, data, newton, point, pivot, 1 - state.sigma)
+    state.refinements += refine(step, kkt, data, newton, point, pivot, 1 - state.sigma)
+
+    share = CAUTIOUS + (BOLD - CAUTIOUS) * state.predictor_length
+    state.step_length = step_length(cones, point, step, share)
+    add(point.all, state.step_length, step.all)
+    state.iteration += 1
 
 
 @kernel

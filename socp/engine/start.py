@@ -3,14 +3,29 @@
 from math import inf
 
 from socp.engine.cones import Cones, add_identity, degree, margins
+from socp.engine.equilibration import equilibrate
+from socp.engine.matrix import find_runs
 from socp.engine.newton import linear_residuals
 from socp.engine.vectors import assign, dot, fill, largest
-from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point, State
+from socp.engine.workspace import KAPPA, OPTIMAL, TAU, Data, Newton, Pair, Point, State, Workspace
 from socp.jit import Floats, kernel
 from socp.kkt.interface import KKT
 
 # The largest residual of a start that is used: over that of the origin, and over mu.
 FARTHEST, MOST_AHEAD = 10.0, 1e6
+
+
+@kernel
+def begin(work: Workspace, kkt: KKT) -> None:
+    """Take in the caller's numbers, set the first iterate, and forget the last solve."""
+    data, units, newton, point, state = work.data, work.units, work.newton, work.point, work.state
+    find_runs(data.matrix)
+    equilibrate(data, units, work.given, state, newton.rhs)
+    kkt.load(data)
+    if not (state.start_is_given and adopt_start(point, data, units, state, newton.residual)):
+        choose_start(point, kkt, data, newton)
+    state.iteration, state.refinements, state.verdict = 0, 0, OPTIMAL
+    state.best_error = state.best_infeasibility = inf
 
 
 @kernel

@@ -5,89 +5,98 @@ counts. The caller's units alone would let one huge row or bound hide the errors
 """
 
 from math import inf, isfinite
+from typing import NamedTuple
 
+from socp.engine import workspace as ws
 from socp.engine.cones import degree
 from socp.engine.vectors import assign, dot, largest, largest_product
-from socp.engine.workspace import (
-    INFEASIBLE,
-    KAPPA,
-    OPTIMAL,
-    OUT_OF_ITERATIONS,
-    RUNNING,
-    STALLED,
-    TAU,
-    UNBOUNDED,
-    Data,
-    Newton,
-    Pair,
-    Point,
-    State,
-)
+from socp.engine.workspace import KAPPA, TAU, State, Workspace
 from socp.jit import Floats, kernel
 
 CERTIFICATE_MARGIN = 1e-2  # certificates aim this much below the tolerance: it costs one step
 CANCELLATION = 1e-4  # a sum is not expected to be more accurate than this share of its terms
-PATIENCE = 15  # iterations without progress
+INACCURATE = 1e3  # an error within this many times the tolerance is close to it
+HUGE = 10.0  # a primal residual this many times the tolerance passes only because x is huge
+PROGRESS = 0.9  # a measure has improved if it is under this share of its best
+SPENT_MU = 1e-40  # below this, shrinking residuals are no sign of progress
+# Iterations without progress. Close to the tolerance rounding is the cause, and only gets worse.
+PATIENCE, PATIENCE_WHEN_CLOSE = 15, 5
+
+
+class Sizes(NamedTuple):
+    """Of the equilibrated iterate: c'x, h'z, and the infinity norms of x, z, r_z and r_x."""
+
+    cx: float
+    hz: float
+    x: float
+    z: float
+    primal: float
+    dual: float
 
 
 @kernel
-def assess(state: State, data: Data, units: Pair, point: Point, newton: Newton, best: Point) -> int:
-    """Measure the iterate, keep it if it is the best so far, and return the outcome."""
-    residual, scratch = newton.residual, newton.rhs
-    tau, complementarity = point.z[TAU], dot(point.s, point.z)
-    cx, hz = dot(data.c, point.x), dot(data.h, point.z)
-    if not (isfinite(cx + hz + complementarity) and complementarity > 0):
-        return STALLED
-    state.mu = complementarity / (degree(data.cones) + 1)
-    money = state.c_unit * state.h_unit
+def assess(work: Workspace) -> int:
+    """Find what the iterate would prove and with what error, and return the outcome."""
+    state, data, point, residual = work.state, work.data, work.point, work.newton.residual
+    cx, hz, products = dot(data.c, point.x), dot(data.h, point.z), dot(point.s, point.z)
+    if not (isfinite(cx + hz + products) and products > 0):
+        return ws.STALLED
+    x, z, tau = largest(point.x), largest(point.z[:-1]), point.z[TAU]
+    sizes = Sizes(cx, hz, x, z, largest(residual.z), largest(residual.x))
+    state.mu = products / (degree(data.cones) + 1)
+    work.newton.scaling.balance[0] = max(x, tau) / max(z, tau)
+
+    verdict, error = ws.OPTIMAL, optimality_error(work, sizes, products)
+    if point.s[KAPPA] > tau:  # the embedding leans towards a certificate
+        infeasible, unbounded = certificate_errors(work, sizes)
+        if infeasible <= state.tolerance:
+            verdict, error = ws.INFEASIBLE, infeasible
+        elif unbounded <= state.tolerance:
+            verdict, error = ws.UNBOUNDED, unbounded
+    record_progress(work, sizes, verdict, error)
+    return decide(state, verdict, error)
+
+
+@kernel
+def optimality_error(work: Workspace, sizes: Sizes, products: float) -> float:
+    """The largest of three measures of (x, s, z) / tau, which are left in the state:
+
+    |Mx + s - h| / |h|,    |M'z + c| / |c|,    max(|c'x + h'z|, s'z) / min(|c'x|, |h'z|).
+    """
+    state, units, residual, tau = work.state, work.units, work.newton.residual, work.point.z[TAU]
+    cx, hz, money = sizes.cx, sizes.hz, state.c_unit * state.h_unit
     state.primal_objective, state.dual_objective = money * cx / tau, -money * hz / tau
-    x_size, z_size = largest(point.x), largest(point.z[:-1])
-    newton.scaling.balance[0] = max(x_size, tau) / max(z_size, tau)
-    primal, dual = largest(residual.z), largest(residual.x)
     state.primal_residual = max(
-        primal / max(tau, CANCELLATION * x_size),
+        sizes.primal / max(tau, CANCELLATION * sizes.x),
         largest_product(residual.z, units.z) / (tau * state.h_size),
     )
     state.dual_residual = max(
-        dual / max(tau, CANCELLATION * z_size),
+        sizes.dual / max(tau, CANCELLATION * sizes.z),
         largest_product(residual.x, units.x) / (tau * state.c_size),
     )
     # Residuals can cancel s'z in the difference of the objectives, so both must be small.
-    gap = max(abs(cx + hz), complementarity / tau - point.s[KAPPA])
-    zero = max(min(1.0, 1 / money), CANCELLATION)
-    state.gap = gap / max(min(abs(cx), abs(hz)), zero * tau)
-    verdict, error = OPTIMAL, max(state.primal_residual, state.dual_residual, state.gap)
+    gap = max(abs(cx + hz), products / tau - work.point.s[KAPPA])
+    floor = max(min(1.0, 1 / money), CANCELLATION)  # an objective under it counts as 0
+    state.gap = gap / max(min(abs(cx), abs(hz)), floor * tau)
+    return max(state.primal_residual, state.dual_residual, state.gap)
 
-    if point.s[KAPPA] > tau:
-        for j in range(data.c.size):
-            scratch.x[j] = residual.x[j] - tau * data.c[j]  # M'z
-        for i in range(data.h.size):
-            scratch.z[i] = residual.z[i] + tau * data.h[i]  # Mx + s
-        infeasible = certificate_error(scratch.x, units.x, state, state.h_unit, -hz, z_size)
-        unbounded = certificate_error(scratch.z, units.z, state, state.c_unit, -cx, x_size)
-        if infeasible <= state.tolerance:
-            verdict, error = INFEASIBLE, infeasible
-        elif unbounded <= state.tolerance:
-            verdict, error = UNBOUNDED, unbounded
 
-    infeasibility = max(primal, dual) / max(x_size, z_size, tau)
-    improving = infeasibility < 0.9 * state.best_infeasibility and state.mu > 1e-40
-    state.idle = 0 if improving or error < 0.9 * state.best_error else state.idle + 1
-    if improving:
-        state.best_infeasibility = infeasibility
-    if error <= state.best_error:
-        state.verdict, state.best_error = verdict, error
-        state.best_objective = state.primal_objective
-        state.best_is_huge = primal > 10 * state.tolerance * tau
-        assign(best.all, 1.0, point.all)
+@kernel
+def certificate_errors(work: Workspace, sizes: Sizes) -> tuple[float, float]:
+    """How well z proves infeasibility, and how well x proves unboundedness:
 
-    if error <= (state.aim if verdict == OPTIMAL else CERTIFICATE_MARGIN * state.tolerance):
-        return verdict
-    # Close to the tolerance, rounding is what stops progress, and it only gets worse.
-    patience = PATIENCE if state.best_error > 1e3 * state.tolerance else PATIENCE // 3
-    if state.idle >= patience or state.best_error < min(state.tolerance, error):
-        return STALLED
-    return OUT_OF_ITERATIONS if state.iteration >= state.max_iterations else RUNNING
+    M'z = 0 with h'z < 0,    Mx + s = 0 with c'x < 0.
+    """
+    state, data, units, tau = work.state, work.data, work.units, work.point.z[TAU]
+    residual, ray = work.newton.residual, work.newton.rhs
+    for j in range(data.c.size):
+        ray.x[j] = residual.x[j] - tau * data.c[j]  # M'z
+    for i in range(data.h.size):
+        ray.z[i] = residual.z[i] + tau * data.h[i]  # Mx + s
+    return (
+        certificate_error(ray.x, units.x, state, state.h_unit, -sizes.hz, sizes.z),
+        certificate_error(ray.z, units.z, state, state.c_unit, -sizes.cx, sizes.x),
+    )
 
 
 @kernel
@@ -102,3 +111,34 @@ def certificate_error(
     # that needs this allowance just passes, so the search for a better one goes on.
     allowing = worst / min(CANCELLATION * size, decrease / CANCELLATION)
     return min(worst / decrease, max(allowing, state.tolerance))
+
+
+@kernel
+def record_progress(work: Workspace, sizes: Sizes, verdict: int, error: float) -> None:
+    """Keep the iterate if it is the best so far, and count the iterations that gained nothing.
+
+    On the way to a certificate the error grows, but the embedding's own residuals still shrink.
+    """
+    state, tau = work.state, work.point.z[TAU]
+    infeasibility = max(sizes.primal, sizes.dual) / max(sizes.x, sizes.z, tau)
+    improving = infeasibility < PROGRESS * state.best_infeasibility and state.mu > SPENT_MU
+    state.idle = 0 if improving or error < PROGRESS * state.best_error else state.idle + 1
+    if improving:
+        state.best_infeasibility = infeasibility
+    if error <= state.best_error:
+        state.verdict, state.best_error = verdict, error
+        state.best_objective = state.primal_objective
+        state.best_is_huge = sizes.primal > HUGE * state.tolerance * tau
+        assign(work.best.all, 1.0, work.point.all)
+
+
+@kernel
+def decide(state: State, verdict: int, error: float) -> int:
+    """Stop at the aim, when progress has ended, or at the limit."""
+    if error <= (state.aim if verdict == ws.OPTIMAL else CERTIFICATE_MARGIN * state.tolerance):
+        return verdict
+    close = state.best_error <= INACCURATE * state.tolerance
+    past_the_best = state.best_error < min(state.tolerance, error)  # and that one is good enough
+    if past_the_best or state.idle >= (PATIENCE_WHEN_CLOSE if close else PATIENCE):
+        return ws.STALLED
+    return ws.OUT_OF_ITERATIONS if state.iteration >= state.max_iterations else ws.RUNNING
