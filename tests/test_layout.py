@@ -1,7 +1,13 @@
-"""The public names, and the direction in which the packages depend on each other."""
+"""The public names and their docstrings, and what the modules may know of each other.
+
+The order of the layers is in pyproject.toml, for `lint-imports`.
+"""
 
 import ast
+import inspect
 import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,33 +16,67 @@ import newsvendor
 import socp
 
 ROOT = Path(__file__).parent.parent
+TREES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        path.read_text("utf-8")
+    )
+    for package in ("socp", "newsvendor")
+    for path in (ROOT / package).rglob("*.py")
+}
+PUBLIC = {
+    f"{p.__name__}.{name}": getattr(p, name) for p in (newsvendor, socp) for name in p.__all__
+}
 
 
-def imports_of(folder):
-    found = set()
-    for source in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(source.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                found.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                found.add(node.module)
-    return found
+def imports_of(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in TREES else node.module for name in inner)
 
 
-@pytest.mark.parametrize("package", [newsvendor, socp])
-def test_the_reference_lists_every_public_name(package):
-    listed = set(re.findall(r"`(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
-    assert set(package.__all__) - listed == set()
+def test_there_is_no_import_cycle_even_inside_functions():
+    TopologicalSorter({name: set(imports_of(tree)) for name, tree in TREES.items()}).prepare()
 
 
-def test_dependencies_run_one_way():
-    assert not [name for name in imports_of("socp") if name.startswith("newsvendor")]
-    used = {name for name in imports_of("newsvendor") if name.startswith("socp")}
-    assert used <= {"socp", "socp.jit", "socp.command"}
-    inner = {name.split(".")[1] for name in imports_of("newsvendor/model") if "newsvendor." in name}
-    assert inner == {"model"}
+def test_newsvendor_uses_only_what_socp_offers_it():
+    used = {i for name, tree in TREES.items() if "newsvendor" in name for i in imports_of(tree)}
+    assert {i for i in used if i.startswith("socp")} <= {"socp", "socp.jit", "socp.command"}
 
 
-def test_no_other_solver_is_imported():
-    packages = {name.split(".")[0] for name in imports_of("socp") | imports_of("newsvendor")}
-    assert not packages & {"clarabel", "ecos", "qoco", "pyscipopt", "cvxpy", "benchmarks"}
+def test_no_private_name_is_read_from_another_subpackage():
+    defined, read = defaultdict(set), defaultdict(set)
+    for module, tree in TREES.items():
+        if module == "socp.jit._numba":  # whose job is Numba's private names
+            continue
+        nested = (ROOT.joinpath(*module.split(".")[:2])).is_dir()
+        home = ".".join(module.split(".")[: 2 if nested else 1])
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Attribute):
+                (defined if isinstance(node.ctx, ast.Store) else read)[home].add(node.attr)
+            elif isinstance(node, ast.FunctionDef | ast.AnnAssign):
+                defined[home].add(getattr(node, "name", None) or getattr(node.target, "id", ""))
+            elif isinstance(node, ast.ImportFrom) and not f"{node.module}.".startswith(f"{home}."):
+                read[home].update(alias.name for alias in node.names)
+    of_named_tuples = {"_replace", "_make", "_fields", "_asdict"}
+    for home, names in read.items():
+        private = {name for name in names if re.match("_[a-zA-Z]", name)}
+        assert private - defined[home] - of_named_tuples == set(), home
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_public_name_is_listed_and_documented(name):
+    assert f"`{name.partition('.')[2]}" in (ROOT / "docs" / "api.md").read_text("utf-8")
+    thing = PUBLIC[name]
+    _, *parts = re.split(r"\n(\w+)\n-+\n", inspect.getdoc(thing))
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    assert ">>> " in sections["Examples"]
+    if inspect.isfunction(thing):
+        assert "Returns" in sections or inspect.signature(thing).return_annotation is None
+    if inspect.isfunction(thing) or "Parameters" in sections:
+        entries = re.findall(r"^(\S.*?)(?: :|$)", sections.get("Parameters", ""), re.MULTILINE)
+        assert set(inspect.signature(thing).parameters) <= set(
+            re.findall(r"\w+", " ".join(entries))
+        )

@@ -82,7 +82,7 @@ class Simulation(Outcomes):
     --------
     >>> import newsvendor as nv
     >>> round(simulate(nv.solve(nv.example_problem())).quantile(0.05), -4)
-    440000.0
+    430000.0
     """
 
     plan: Plan

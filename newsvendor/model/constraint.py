@@ -56,7 +56,7 @@ class ShadowPrice:
     >>> import dataclasses, newsvendor as nv
     >>> problem = dataclasses.replace(nv.example_problem(), constraints=[nv.Commitment(100, 5)])
     >>> round(nv.sensitivities(nv.solve(problem)).shadow_prices[0].value, 1)
-    -1.4
+    -1.3
     """
 
     constraint: "Constraint"

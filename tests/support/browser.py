@@ -1,5 +1,6 @@
 """A real browser for the pages we write: `pytest_plugins = ["tests.support.browser"]`."""
 
+import os
 import shutil
 
 import pytest
@@ -11,8 +12,10 @@ PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 def browser():
     program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if program is None:
-        pytest.skip(f"no browser to check pages in: none of {', '.join(PROGRAMS)} is on PATH")
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is in the dev extra")
+        end = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        end(f"no browser to check pages in: none of {', '.join(PROGRAMS)} is on PATH")
+    from playwright import sync_api as api
+
     with api.sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=program)
         yield chromium

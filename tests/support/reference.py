@@ -41,8 +41,10 @@ def profit(problem, orders):
     return (p - s) * problem.demand.mean - outlay - (p + u - s) * (m + np.hypot(sigma, m)) / 2
 
 
-def run_clarabel(c, G, h, cones, A=None, b=None, tolerance=1e-10):
+def run_clarabel(c, G, h, cones, A=None, b=None, tolerance=1e-10, **others):
     settings = clarabel.DefaultSettings()
+    for name, value in others.items():
+        setattr(settings, name, value)
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     if A is None:
@@ -97,5 +99,10 @@ def literal_optimum(problem):
     rows = np.vstack([*linear, *cones])
     sizes = {"l": len(linear), "q": [len(cone) for cone in cones]}
     answer = run_clarabel(objective[:-1], -rows[:, :-1], rows[:, -1], sizes)
+    if str(answer.status).startswith("Almost"):  # its own scaling can stall it at the cone's tip
+        again = run_clarabel(
+            objective[:-1], -rows[:, :-1], rows[:, -1], sizes, equilibrate_enable=False
+        )
+        answer = answer if str(again.status).startswith("Almost") else again
     best = (p - s) * demand.mean - (answer.obj_val + objective[-1]) * p * unit
     return str(answer.status), best, np.array(answer.x[:n]) * unit

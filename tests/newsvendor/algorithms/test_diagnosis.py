@@ -1,5 +1,6 @@
 """What InfeasibleError claims is checked with Clarabel on (27) as printed, or by a formula."""
 
+import itertools
 import pickle
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import pytest
 
 import newsvendor as nv
 import socp
-from newsvendor.algorithms import Options, diagnosis, reach
+from newsvendor.algorithms import Options, diagnosis, reach, solution
 from tests.support.problems import random_problem
 from tests.support.reference import literal_optimum
 
@@ -185,3 +186,10 @@ def test_minimum_orders_raise_the_smallest_budget():
     assert error.supplier_terms == ("min_order",)
     assert error.smallest_budget == pytest.approx(600 * 1500, rel=1e-5)
     assert "within the suppliers' minimum orders" in str(error)
+
+
+def test_the_diagnosis_keeps_to_the_callers_time_limit(monkeypatch):
+    with pytest.raises(nv.InfeasibleError) as caught:
+        nv.solve(replace(nv.example_problem(), constraints=[SERVICE, BUDGET]), time_limit=20)
+    monkeypatch.setattr(solution, "clock", itertools.count(step=7).__next__)
+    assert "stopped after 20 s" in str(caught.value)

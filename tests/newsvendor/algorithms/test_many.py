@@ -109,3 +109,29 @@ def test_progress_shows_on_a_terminal_only(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     nv.solve_many([PRODUCER] * 3)
     assert capsys.readouterr().err.endswith("solved 3 of 3\n")
+
+
+def test_bad_settings_are_refused_and_good_ones_keep_the_batches():
+    for bad in ({"gap": 5}, {"tolerance": 5}, {"time_limit": -1}):
+        with pytest.raises(ValueError, match=next(iter(bad))):
+            nv.solve_many([PRODUCER] * 100, **bad)
+    plans = nv.solve_many([PRODUCER] * 100, tolerance=1e-9, time_limit=600, kkt="dense", gap=0.1)
+    assert all(plan._solution.result is None for plan in plans)
+    for limit in ({"max_iterations": 2}, {"time_limit": 0}):
+        assert all(isinstance(e, nv.SolverError) for e in nv.solve_many([PRODUCER] * 100, **limit))
+
+
+def test_one_bad_problem_fails_alone():
+    def with_first(mean, cost):
+        given = PRODUCER.suppliers
+        first = {"yield_mean": [mean, *given.yield_mean[1:]], "cost": [cost, *given.cost[1:]]}
+        return replace(
+            PRODUCER, suppliers=given.replace(**first, yield_std=[0, *given.yield_std[1:]])
+        )
+
+    tiny, huge, *rest = nv.solve_many(
+        [with_first(1e-310, 621), with_first(1, 1e308)] + [PRODUCER] * 98
+    )
+    assert tiny.worst_case_profit == pytest.approx(nv.solve(with_first(0, 621)).worst_case_profit)
+    assert isinstance(huge, ValueError)
+    assert [plan.worst_case_profit for plan in rest] == pytest.approx([472_047] * 98, abs=0.5)

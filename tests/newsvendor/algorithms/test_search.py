@@ -32,7 +32,7 @@ def assert_agrees_with_enumeration(problem):
     if best == -np.inf:
         with pytest.raises(nv.InfeasibleError):
             nv.solve(problem)
-        return
+        return False
     plan, noise = nv.solve(problem), 3e-8 * problem.price * problem.demand.mean
     assert plan.worst_case_profit == pytest.approx(best, abs=1e-6 * abs(best) + noise)
     assert plan.proved_optimal
@@ -40,11 +40,12 @@ def assert_agrees_with_enumeration(problem):
     assert nv.evaluate(problem, plan.orders).worst_case_profit == pytest.approx(
         plan.worst_case_profit, abs=1e-4
     )
+    return True
 
 
-@pytest.mark.parametrize("seed", range(1500, 1600))
-def test_awkward_problems_agree_with_enumeration(seed):
-    assert_agrees_with_enumeration(discrete_problem(seed, SIZES[seed % 10]))
+def test_awkward_problems_agree_with_enumeration():
+    problems = (discrete_problem(seed, SIZES[seed % 10]) for seed in range(1500, 1600))
+    assert sum(map(assert_agrees_with_enumeration, problems)) >= 50  # of them have a plan
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Plans against the paper, closed forms and an independent solver."""
 
+import itertools
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +9,7 @@ import pytest
 
 import newsvendor as nv
 import socp
+from newsvendor.algorithms import solution
 from tests.support import reference
 from tests.support.problems import random_problem
 
@@ -146,3 +149,24 @@ def test_the_cone_program_has_the_plans_optimum(compact):
     assert ("alpha" in named, "(27d)" in program.rows) == (not compact, not compact)
     if not compact:  # Proposition 4: at alpha = 0 the two cones are the same
         assert np.r_[named["alpha"], named["t2"]] == pytest.approx([0, radius], abs=0.05)
+
+
+def test_a_plan_cannot_be_made_to_contradict_itself():
+    for plan in (
+        nv.solve(PRODUCER),
+        *nv.solve_many([PRODUCER] * 100)[:1],
+        nv.evaluate(PRODUCER, 9),
+    ):
+        for same in (plan, pickle.loads(pickle.dumps(plan))):
+            with pytest.raises(ValueError, match="read-only"):
+                same.orders[:] = 0
+            with pytest.raises(AttributeError):
+                same.orders = np.zeros(6)
+
+
+def test_a_time_limit_covers_all_runs_of_the_engine(monkeypatch):
+    problem = replace(PRODUCER, constraints=[nv.ServiceLevel(0.1, "zero-var")])
+    monkeypatch.setattr(solution, "clock", itertools.count(step=100).__next__)
+    assert nv.solve(PRODUCER, time_limit=250).proved_optimal
+    with pytest.raises(nv.SolverError, match="time_limit"):
+        nv.solve(problem, time_limit=250)

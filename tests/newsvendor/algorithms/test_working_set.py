@@ -27,6 +27,7 @@ def outcome(problem):
 
 
 def test_awkward_problems_agree_with_a_direct_solve(monkeypatch):
+    feasible = 0
     for seed in range(80):
         problem = random_problem(seed, 150)
         direct = outcome(problem)
@@ -34,6 +35,8 @@ def test_awkward_problems_agree_with_a_direct_solve(monkeypatch):
             patch.setattr(working_set, "FEWEST_SUPPLIERS", 10)
             found = outcome(problem)
         assert found == pytest.approx(direct, abs=2e-8), seed
+        feasible += found is not None
+    assert feasible >= 50
 
 
 def test_the_worst_guess_still_ends_at_the_optimum(monkeypatch):

@@ -27,8 +27,12 @@ def normal_room(problem, orders, limit):
     return room / (1000 * 700 if isinstance(limit, nv.Budget) else 1000)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_normal_plan_against_a_general_optimiser(seed):
+def test_normal_plan_against_a_general_optimiser():
+    assert sum(map(compare_with_slsqp, range(20))) >= 12
+
+
+def compare_with_slsqp(seed):
+    """Whether it has a plan."""
     problem = random_problem(seed, 4)
     problem = replace(problem, demand=replace(problem.demand, std=200))
     other = minimize(
@@ -45,11 +49,12 @@ def test_normal_plan_against_a_general_optimiser(seed):
     if any(normal_room(problem, 1000 * other.x, limit) < -1e-5 for limit in problem.constraints):
         with pytest.raises(nv.InfeasibleError, match="normal laws"):
             nv.solve_informed(problem)
-        return
+        return False
     best = nv.solve_informed(problem)
     assert best.expected_profit == approx(normal_profit(problem, best.orders))
     assert best.expected_profit == approx(-1e6 * other.fun, abs=0.2)
     assert all(normal_room(problem, best.orders, limit) > -1e-6 for limit in problem.constraints)
+    return True
 
 
 def test_one_sure_supplier_gives_the_critical_ratio():

@@ -51,6 +51,7 @@ def test_a_plan_does_not_depend_on_what_was_solved_before():
 
     problems = [random_problem(seed, 3) for seed in range(200)]
     in_a_row = [outcome(problem) for problem in problems]
+    assert sum(plan is not None for plan in in_a_row) >= 100
     for problem, plan in zip(problems, in_a_row, strict=True):
         direct._spares.kept.clear()
         assert str(outcome(problem)) == str(plan)

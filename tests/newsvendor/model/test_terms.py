@@ -18,20 +18,25 @@ def problem(*constraints, **columns):
     return nv.Problem(suppliers, nv.Demand(7500), 700, 30, 60, constraints)
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_linear_terms_agree_with_clarabel(seed):
+def test_linear_terms_agree_with_clarabel():
+    assert sum(map(compare_with_clarabel, range(120))) >= 60
+
+
+def compare_with_clarabel(seed):
+    """Whether it has a plan."""
     n = (2, 5, 12, 30)[seed % 4]
     given = problem_with_terms(seed, n)
     best = subset_solver(given)(range(n))
     if best == -np.inf:
         with pytest.raises(nv.InfeasibleError):
             nv.solve(given)
-        return
+        return False
     plan = nv.solve(given)
     assert plan.worst_case_profit == pytest.approx(best, abs=1e-7 * 700 * given.demand.mean)
     assert (linear_rows(given) @ np.append(plan.orders, 1)).min() >= -1e-7 * given.demand.mean
     assert all(outcome.satisfied for outcome in (*plan.terms, *plan.risks))
     assert (plan.gap, plan.nodes, plan.proved_optimal) == (0, 0, True)
+    return True
 
 
 def test_a_few_rows_keep_the_bordered_solver_and_the_working_set():

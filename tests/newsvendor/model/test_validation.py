@@ -105,3 +105,23 @@ def test_suppliers_keep_their_own_copy():
     assert suppliers.cost[0] == 1
     with pytest.raises(ValueError, match="read-only"):
         suppliers.cost[0] = 9
+
+
+def test_a_variant_of_suppliers_keeps_all_else():
+    links = [[1, 0.5], [0.5, 1]]
+    given = nv.Suppliers([6, 7], 0.9, [0.1, 0.2], links, capacity=9, fixed_cost=2, names=["A", "B"])
+
+    def covariance(suppliers):
+        root = suppliers.yield_covariance
+        return np.diag(root.own_std**2) + root.loadings @ root.loadings.T
+
+    cheaper = given.replace(cost=[5, 5], capacity=None)
+    assert (cheaper.names, *cheaper.cost, *cheaper.fixed_cost) == (("A", "B"), 5, 5, 2, 2)
+    assert (cheaper.capacity[0], given.capacity[0], given.cost[0]) == (np.inf, 9, 6)
+    np.testing.assert_allclose(covariance(cheaper), covariance(given))
+    np.testing.assert_allclose(covariance(given.replace(yield_std=0.1)), 0.01 * np.array(links))
+    np.testing.assert_allclose(
+        covariance(given.replace(correlation=np.eye(2))), np.diag([0.01, 0.04])
+    )
+    with pytest.raises(ValueError, match="cost of supplier 'B'"):
+        given.replace(cost=[5, -1])
