@@ -8,11 +8,12 @@ import numpy as np
 
 from newsvendor.algorithms.direct import run_engine
 from newsvendor.algorithms.solution import Options
-from newsvendor.formulation import Compressed, Prices, marginal_costs, read_prices, sample
+from newsvendor.formulation import Compressed, Prices, bundled, marginal_costs, read_prices, sample
 from newsvendor.model import Floats, Form
 
 ROUGHLY = {"tolerance": 1e-4, "aim": 1e-4}
 AVERAGING_STEPS = 30
+MOST_ROWS_SAMPLED = 5  # linear limits that a sample can price
 
 
 class Guess(NamedTuple):
@@ -26,19 +27,31 @@ def guess(form: Form, options: Options) -> Guess:
     """Price every supplier by the duals of a sample's optimum."""
     count = form.size
     size = int(count ** (2 / 3))
-    part = Compressed(sample(form, size))
-    program, result = run_engine(part.form, options.unwatched(**ROUGHLY))
-    prices = part.original_prices(read_prices(part.form, program, result))
+    rows = 0 if form.linear is None else form.linear.bound.size
+    sampled = form if rows <= MOST_ROWS_SAMPLED else form._replace(linear=None)
+    prices, (shortfall, sigma), iterations = _roughly(sample(sampled, size), options)
     doubt = 1.25 * count / sqrt(size)  # 2.5 standard errors of the sample's median
     if len(form.factors) > size:
-        shortfall, sigma = result.x[[*map(program.map.column, ("m", "sigma"))]] * part.form.unit
-        at_zero, slope = _with_full_covariance(form, prices, shortfall, sigma)
+        at_zero, slope = _with_full_covariance(sampled, prices, shortfall, sigma)
         doubt /= 2  # this guess has seen every supplier
     else:
-        at_zero, slope = marginal_costs(form, prices)
+        at_zero, slope = marginal_costs(sampled, prices)
+    if sampled is not form:  # each row has its own dividing line, with a bundle in doubt
+        width = max(int(sqrt(count / rows)), 2)
+        prices, _, more = _roughly(bundled(form, at_zero, slope, width), options)
+        (at_zero, slope), doubt = marginal_costs(form, prices), max(rows * width, doubt / 2)
+        iterations += more
     with np.errstate(invalid="ignore"):  # 0 × inf
         at_upper = np.where(form.upper < np.inf, at_zero + slope * form.upper, np.inf)
-    return Guess(at_zero + slope * form.lower, at_upper, int(doubt), result.iterations)
+    return Guess(at_zero + slope * form.lower, at_upper, int(doubt), iterations)
+
+
+def _roughly(form: Form, options: Options) -> tuple[Prices, Floats, int]:
+    """The prices, the shortfall's mean and deviation, and the iterations."""
+    part = Compressed(form)
+    program, result = run_engine(part.form, options.unwatched(**ROUGHLY))
+    moments = result.x[[*map(program.map.column, ("m", "sigma"))]] * form.unit
+    return part.original_prices(read_prices(part.form, program, result)), moments, result.iterations
 
 
 def _with_full_covariance(

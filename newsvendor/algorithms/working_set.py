@@ -11,6 +11,7 @@ import numpy as np
 
 from newsvendor.algorithms.direct import solve_directly
 from newsvendor.algorithms.guess import guess
+from newsvendor.algorithms.moving_caps import solve_with_caps
 from newsvendor.algorithms.solution import Halted, Options, Solution
 from newsvendor.errors import InfeasibleError, NoPlanError
 from newsvendor.formulation import Compressed, Prices, marginal_costs, moments_at, restrict
@@ -18,17 +19,22 @@ from newsvendor.model import Floats, Form, Ints
 
 # One direct solve is faster with fewer suppliers, and fewer entries in rows that span them all.
 FEWEST_SUPPLIERS, FEWEST_ENTRIES = 1200, 200 * 200
-MOST_LINEAR_LIMITS = 50
+FEWEST_CAPS = 10  # fewer rows than this do no harm
+FEWEST_PER_ROW = 20  # suppliers
 PRICING_TOLERANCE = 1e-9  # the gain per delivered unit that is ignored, relative to the price
 ROUNDS_THAT_DROP = 8  # after these the set only grows, so the search ends
 
 
 def solve_form(form: Form, options: Options) -> Solution:
     lower, upper, count = form.lower, form.upper, form.size
+    if form.linear is not None and count >= FEWEST_SUPPLIERS:
+        caps, solve = form.linear.caps(count), partial(solve_form, options=options)
+        if caps.rows.size >= FEWEST_CAPS and (found := solve_with_caps(form, caps, solve)):
+            return found
     linear = 0 if form.linear is None else form.linear.bound.size
     entries = form.factors.size * form.losses.size + linear * count
     small = count < FEWEST_SUPPLIERS and entries < FEWEST_ENTRIES
-    if small or linear > MOST_LINEAR_LIMITS or np.any(lower > upper):
+    if small or linear * FEWEST_PER_ROW > count or np.any(lower > upper):
         return solve_directly(form, options)
     try:
         at_lower, at_upper, doubt, iterations = guess(form, options)

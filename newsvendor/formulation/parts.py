@@ -1,4 +1,6 @@
-"""Smaller forms made from a large one: a working set, and a sample that stands for all."""
+"""Smaller forms made from a large one: a working set, or a sample or bundles to stand for all."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,6 +8,7 @@ from newsvendor.formulation.prices import Prices
 from newsvendor.model import Floats, Form, Ints
 
 PER_SUPPLIER = ("cost", "mean", "own", "lower", "upper", "factors", "spend")
+GOLDEN = 0.6180339887
 
 
 def _select(form: Form, chosen: Ints) -> Form:
@@ -49,7 +52,7 @@ def sample(form: Form, size: int) -> Form:
     """A form with similar prices, in which each of `size` suppliers stands for many like it."""
     # Golden-ratio jitter keeps the sample from falling in step with a pattern in the list.
     edges, copies = np.arange(size + 1) * form.size // size, form.size / size
-    jitter = np.arange(size) * 0.6180339887 % 1 * np.diff(edges)
+    jitter = np.arange(size) * GOLDEN % 1 * np.diff(edges)
     part = _select(form, edges[:-1] + jitter.astype(int))
     return part._replace(
         lower=part.lower * copies,
@@ -57,6 +60,53 @@ def sample(form: Form, size: int) -> Form:
         own=part.own / np.sqrt(copies),  # an order shared by independent copies
         own_offset=part.own_offset * np.sqrt(copies),
         unit=part.unit * copies,
+    )
+
+
+def bundled(form: Form, at_zero: Floats, slope: Floats, width: int) -> Form:
+    """A form with similar prices, in which `width` suppliers at a time are ordered from as one.
+
+    They are in the same linear rows, and next to each other by marginal cost (`at_zero` + `slope`
+    × order). Unlike a sample, this gets the size of every group right.
+    """
+    from scipy.sparse import csr_array
+
+    assert form.linear is not None
+    row, column, value, *_ = form.linear
+    mean = np.maximum(form.mean, 1e-6)
+    part = np.clip(form.upper, 1e-6 * form.unit, 5 * form.unit / mean)  # in its bundle's order
+    cost = (at_zero + slope * part / 2) / mean
+    rows_met = np.bincount(column, np.sqrt(row + GOLDEN), form.size + 1)[:-1]
+    ranked = (1e6 * rows_met + cost / (np.ptp(cost) or 1.0)).argsort()
+    bundle = np.full(form.size + 1, count := -(-form.size // width))
+    bundle[ranked] = np.arange(form.size) // width
+
+    def totals(values: Any) -> Any:
+        return np.add.reduceat(values[..., ranked], np.arange(0, form.size, width), -1)
+
+    part /= totals(part)[bundle[:-1]]
+    means, own = totals(mean * part), np.sqrt(totals((form.own * part) ** 2))
+    hedges = form.own_offset
+    if hedges.size:
+        hedges = totals(form.own * part * hedges) / np.maximum(own, 1e-300)
+    unhedged = form.own_offset @ form.own_offset - hedges @ hedges
+    losses = form.losses.copy()
+    losses[0].residual = np.sqrt(losses[0].residual ** 2 + max(unhedged, 0))
+    entries = value * np.append(part, 1)[column], (row, bundle[column])
+    rows = csr_array(entries, (form.linear.bound.size, count + 1)).tocoo()
+    return form._replace(
+        cost=totals(form.cost * mean * part) / means,
+        mean=means,
+        own=own,
+        lower=totals(form.lower),
+        upper=totals(form.upper),
+        factors=np.ascontiguousarray(totals(form.factors * part)),
+        spend=np.ascontiguousarray(totals(form.spend * (mean * part)) / means),
+        own_offset=hedges,
+        losses=losses,
+        unit=form.unit * width,
+        triangular=False,
+        linear=form.linear._replace(row=rows.row, column=rows.col, value=rows.data),
     )
 
 

@@ -5,7 +5,7 @@ from newsvendor.model.constraint import Constraint, Loosening, Outcome, ShadowPr
 from newsvendor.model.covariance import FactorCovariance
 from newsvendor.model.demand import Demand
 from newsvendor.model.describing import form_of, shape_of, stack_of
-from newsvendor.model.form import Form, Linear
+from newsvendor.model.form import Caps, Form, Linear
 from newsvendor.model.joint import Joint, joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
 from newsvendor.model.problem import Problem, is_discrete, most_suppliers, penalty_of, profit_of

@@ -27,6 +27,19 @@ LIMIT = np.dtype(
 )
 
 
+class Caps(NamedTuple):
+    """The linear rows that are  on_order × one order + on_mean × mean shortfall <= bound."""
+
+    rows: Ints
+    supplier: Ints
+    on_order: Floats
+    on_mean: Floats
+    bound: Floats
+
+    def at(self, mean_shortfall: float) -> Floats:
+        return np.maximum(self.bound - self.on_mean * mean_shortfall, 0) / self.on_order
+
+
 class Linear(NamedTuple):
     """Rows of  Σ value × (orders, mean shortfall)[column] <= bound, by row and then by column."""
 
@@ -46,6 +59,20 @@ class Linear(NamedTuple):
 
     def entries(self, kept: Any) -> "Linear":
         return self._replace(row=self.row[kept], column=self.column[kept], value=self.value[kept])
+
+    def without(self, rows: Ints) -> "Linear | None":
+        if rows.size == self.bound.size:
+            return None
+        kept = np.ones(self.bound.size, bool)
+        kept[rows] = False
+        row, column, value, bound, owner, sign = self.entries(kept[self.row])
+        return Linear((kept.cumsum() - 1)[row], column, value, bound[kept], owner[kept], sign[kept])
+
+    def caps(self, suppliers: int) -> Caps:
+        last = np.flatnonzero(self.column == suppliers)  # the mean shortfall ends its row
+        last = last[(np.bincount(self.row)[self.row[last]] == 2) & (self.value[last - 1] > 0)]
+        rows, first = self.row[last], last - 1
+        return Caps(rows, self.column[first], self.value[first], self.value[last], self.bound[rows])
 
 
 class Form(NamedTuple):

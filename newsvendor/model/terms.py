@@ -282,8 +282,8 @@ class MaxShare(LinearTerm):
         return [Loosening("share", self.share, 1.0, last_digit(self.share or 0.1, 4))]
 
     def _sums(self, suppliers: Suppliers) -> Sums:
-        members = np.sort(_positions(self, self.suppliers, suppliers))
-        members = members[:, None] if self.suppliers is None else members[None]
+        members = _positions(self, self.suppliers, suppliers)
+        members = members[:, None] if self.suppliers is None else np.sort(members)[None]
         return Sums(members, suppliers._mean[members], most=0.0, share=self.share)
 
 
@@ -372,12 +372,15 @@ def _positions(term: LinearTerm, group: Group | None, suppliers: Suppliers) -> I
     count = len(suppliers)
     if group is None:
         return np.arange(count)
-    found = [suppliers._places().get(m, -1) if type(m) is str else m for m in group]
-    if min(found) < 0 or max(found) >= count:  # type: ignore[operator]
+    found: Any = group
+    if str in map(type, group):
+        places = suppliers._places()
+        found = [places.get(m, -1) if isinstance(m, str) else m for m in group]
+    positions = np.array(found)
+    if positions.min() < 0 or positions.max() >= count:
         odd = next(m for m, i in zip(group, found, strict=True) if i not in range(count))
         raise InputError(f"{term} lists {odd!r}, which is not one of the {count} suppliers")
-    positions = np.array(found)
-    if len(set(found)) < len(found):
+    if not np.diff(np.sort(positions)).all():
         twice = label_of(suppliers, int(np.bincount(positions).argmax()))
         raise InputError(f"{term} lists {twice} twice")
     return positions

@@ -33,7 +33,7 @@ class Bound:
 
     def __init__(self, choices: Choices, node: Node, minorant: Minorant) -> None:
         constant, slope, self.on_sigma, self.curvature = minorant
-        worth = best_responses(choices, slope, self.curvature * choices.own**2)
+        worth = best_responses(choices, node, slope, self.curvature * choices.own**2)
         on = node.state == ON
         self.open: Ints = np.flatnonzero(node.state == OPEN)
         self.worth = worth[self.open]
@@ -74,9 +74,10 @@ class Bound:
         return [part for part, kept in zip(parts, (low < rises, falls < high), strict=True) if kept]
 
 
-def best_responses(choices: Choices, slope: Floats, bend: Floats) -> Floats:
+def best_responses(choices: Choices, node: Node, slope: Floats, bend: Floats) -> Floats:
     """What each supplier adds to the bound if it is used."""
-    slope = np.where((choices.upper == inf) & (slope > -ROUNDING), np.maximum(slope, 0), slope)
+    upper = choices.upper_at(node.mean_low)
+    slope = np.where((upper == inf) & (slope > -ROUNDING), np.maximum(slope, 0), slope)
     with np.errstate(all="ignore"):
-        x = np.where(slope < 0, -slope / bend, 0.0).clip(choices.least, choices.upper)
+        x = np.where(slope < 0, -slope / bend, 0.0).clip(choices.least, upper)
         return np.where(x < inf, choices.fixed + x * (slope + bend * x / 2), -inf)

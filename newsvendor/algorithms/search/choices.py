@@ -26,6 +26,9 @@ class Node(NamedTuple):
     low: float = 0.0
     high: float = inf
     bound: float = -inf  # on their cost
+    # Where shares cap the orders, the caps move with m₀, so it gets a range too.
+    mean_low: float = -inf
+    mean_high: float = inf
     # The parent's prices, which are only guesses here.
     curvature: float = 0.0
     seat_price: float = 0.0
@@ -54,6 +57,16 @@ class Choices:
         self.least, self.upper = least / order, largest_orders(form, least) / order
         self.state = self._at_the_start(problem, form.lower > 0)
         self.kind = self._kinds(form)
+        caps = None if form.linear is None else form.linear.caps(n)
+        self.caps = caps if caps is not None and caps.rows.size else None
+
+    def upper_at(self, mean: float) -> Floats:
+        """The largest orders of plans whose m₀ is at least `mean`."""
+        if self.caps is None or mean == -inf:
+            return self.upper
+        scales, who, upper = self.program.scales, self.caps.supplier, self.upper.copy()
+        np.minimum.at(upper, who, self.caps.at(mean * scales.loss[0]) / scales.order[who])
+        return np.maximum(upper, np.minimum(self.least, self.upper))
 
     def _at_the_start(self, problem: Problem, committed: Flags) -> Ints:
         """A committed supplier is ON even if it cannot be used: that makes the root infeasible."""

@@ -7,9 +7,9 @@ import numpy as np
 from newsvendor.algorithms.search.choices import Flags
 from newsvendor.algorithms.solution import Options, Solution
 from newsvendor.algorithms.working_set import solve_form
-from newsvendor.errors import InfeasibleError, SolverError
-from newsvendor.formulation import restrict
-from newsvendor.model import Form, Problem, most_suppliers
+from newsvendor.errors import InfeasibleError, NoPlanError, SolverError
+from newsvendor.formulation import Compressed, marginal_costs, restrict
+from newsvendor.model import Form, Ints, Problem, most_suppliers
 
 
 class Incumbent:
@@ -37,7 +37,7 @@ class Incumbent:
         return self._settled[key]
 
     def solution_for(self, used: Flags, options: Options) -> Solution:
-        if np.count_nonzero(used) > most_suppliers(self._problem):
+        if np.count_nonzero(used) > most_suppliers(self._problem) or self._form.lower[~used].any():
             raise InfeasibleError
         # The engine needs a column even if nobody is used.
         chosen = np.flatnonzero(used) if used.any() else np.zeros(1, int)
@@ -47,6 +47,24 @@ class Incumbent:
         part.lower[~used[chosen]] = part.upper[~used[chosen]] = 0
         if np.any(part.lower > part.upper):
             raise InfeasibleError
-        solution = solve_form(part, options)
-        orders[chosen] = solution.orders
-        return solution._replace(orders=orders, prices=None)
+        compressed = Compressed(part)
+        solution = solve_form(compressed.form, options)
+        orders[chosen], prices = solution.orders, solution.prices
+        assert prices is not None
+        return solution._replace(orders=orders, prices=lambda: compressed.original_prices(prices()))
+
+    def newcomers(self, used: Flags) -> Ints:
+        """The other suppliers, by what each would gain at the prices of these ones' best orders."""
+        form, suppliers = self._form, self._problem.suppliers
+        try:
+            solution = self.solution_for(used, self._options)
+        except NoPlanError:
+            assert self.solution is not None
+            solution = self.solution
+        assert solution.prices is not None
+        prices = solution.prices()
+        at_zero, _ = marginal_costs(form, prices)
+        bend = max(prices.curvature[0], 1e-30) * np.maximum(suppliers.yield_std, 1e-6) ** 2
+        order = np.minimum((-at_zero / bend).clip(suppliers.min_order), form.upper)
+        loss = suppliers.fixed_cost + order * (at_zero + bend * order / 2)
+        return (ranked := np.lexsort((at_zero, loss)))[~used[ranked]]

@@ -34,19 +34,21 @@ class Relaxed(NamedTuple):
     iterations: int
     orders: Floats
     use: Floats  # u
+    mean: float
     sigma: float
     on_sigma: float  # its price in the objective and the limits
     minorant: Minorant | None  # None unless the engine gave prices
 
 
-def knees(choices: Choices, curvature: float, seat_price: float) -> Floats:
+def knees(choices: Choices, node: Node) -> Floats:
     """The order at which a supplier's cost per unit, at these prices, is least."""
-    bend = curvature * choices.own**2
+    bend = node.curvature * choices.own**2
     squared = np.divide(
-        2 * (choices.fixed + seat_price), bend, np.full(bend.size, inf), where=bend > 0
+        2 * (choices.fixed + node.seat_price), bend, np.full(bend.size, inf), where=bend > 0
     )
     return np.minimum(
-        np.sqrt(squared).clip(np.maximum(choices.least, SMALLEST_KNEE)), choices.upper
+        np.sqrt(squared).clip(np.maximum(choices.least, SMALLEST_KNEE)),
+        choices.upper_at(node.mean_low),
     )
 
 
@@ -59,7 +61,7 @@ class Relaxation:
     def __init__(self, choices: Choices, settings: dict[str, Any]) -> None:
         self.choices, self.settings, where = choices, settings, choices.program.map
         self.n, self.width = choices.cost.size, choices.program.arguments[0].size
-        self.sigma, self.w = where.column("sigma"), self.width + self.n
+        self.m, self.sigma, self.w = where.column("m"), where.column("sigma"), self.width + self.n
         self.shared = {
             name: self._on_both_sides(block)
             for name, block in choices.blocks.items()
@@ -69,10 +71,11 @@ class Relaxation:
 
     def solve(self, node: Node, secant: tuple[float, float] | None) -> Relaxed:
         choices, n = self.choices, self.n
-        knee = knees(choices, node.curvature, node.seat_price) if secant else choices.upper
+        upper = choices.upper_at(node.mean_low)
+        knee = knees(choices, node) if secant else upper
         is_on, is_open = node.state == ON, node.state == OPEN
-        rate = np.divide(1, knee, np.zeros(n), where=is_open)
-        beyond = is_open & (knee < choices.upper)
+        rate = np.divide(1, knee, np.zeros(n), where=is_open & (knee > 0))
+        beyond = is_open & (knee < upper)
         used = np.ones(self.w + 2, bool)
         used[:n], used[self.width : self.w], used[self.w :] = (
             node.state != OFF,
@@ -82,7 +85,7 @@ class Relaxation:
 
         c = np.concatenate([choices.program.arguments[0], choices.cost, (0.0, 0.0)])
         c[:n] += choices.fixed * rate
-        blocks = self._bounds(node, knee, beyond, bool(secant)) | self.shared
+        blocks = self._bounds(node, knee, upper, beyond, bool(secant)) | self.shared
         if (seats := choices.most - np.count_nonzero(is_on)) < np.count_nonzero(is_open):
             blocks["seats"] = Block.of_row(Kind.POSITIVE, np.arange(n), rate, int(seats))
         if secant:
@@ -100,9 +103,10 @@ class Relaxation:
             result.iterations,
             (x[:n] + x[self.width : self.w]).clip(0.0),
             is_on + x[:n] * rate,
+            float(x[self.m]),
             float(x[self.sigma]),
             float(z[where.rows["deviation"].start]),
-            self._minorant(z, where, secant) if priced else None,
+            self._minorant(z, where, node, secant) if priced else None,
         )
 
     def _on_both_sides(self, block: Block) -> Block:
@@ -112,17 +116,21 @@ class Relaxation:
         order, value = row.argsort(kind="stable"), np.append(block.value, block.value[again])
         return Block(block.kind, row[order], column[order], value[order], block.side)
 
-    def _bounds(self, node: Node, knee: Floats, beyond: Any, secant: bool) -> dict[str, Block]:
+    def _bounds(
+        self, node: Node, knee: Floats, upper: Floats, beyond: Any, secant: bool
+    ) -> dict[str, Block]:
         choices, is_on = self.choices, node.state == ON
         first, second = np.flatnonzero(node.state != OFF), np.flatnonzero(beyond)
         columns, ones = np.append(first, self.width + second), np.ones(first.size + second.size)
         lower = np.append((choices.least * is_on)[first], np.zeros(second.size))
-        upper = np.where(is_on, choices.upper, knee)[first], choices.upper[second] - knee[second]
-        sides = -node.low, node.high if secant else inf
+        most = np.where(is_on, upper, knee)[first], upper[second] - knee[second]
+        sides = -node.mean_low, node.mean_high, -node.low, node.high if secant else inf
         return {
             "q >= 0": Block.singles(Kind.POSITIVE, columns, -ones, -lower),
-            "capacity": Block.singles(Kind.POSITIVE, columns, ones, np.concatenate(upper)),
-            "range": Block.singles(Kind.POSITIVE, (self.sigma,) * 2, (-1.0, 1.0), sides),
+            "capacity": Block.singles(Kind.POSITIVE, columns, ones, np.concatenate(most)),
+            "range": Block.singles(
+                Kind.POSITIVE, (self.m, self.m, self.sigma, self.sigma), (-1.0, 1.0) * 2, sides
+            ),
         }
 
     def _secant(
@@ -154,7 +162,9 @@ class Relaxation:
         """The variance that no order changes."""
         return float(self.choices.residual**2 + self.choices.own_offset @ self.choices.own_offset)
 
-    def _minorant(self, z: Floats, where: Map, secant: tuple[float, float] | None) -> Minorant:
+    def _minorant(
+        self, z: Floats, where: Map, node: Node, secant: tuple[float, float] | None
+    ) -> Minorant:
         """The Lagrangian c'x + z'(Gx - h) of (27), each multiplier moved into its cone."""
         choices, column = self.choices, self.choices.program.map.column
         slope, constant, curvature = choices.program.arguments[0].copy(), 0.0, 0.0
@@ -166,6 +176,11 @@ class Relaxation:
 
         for name in sorted({"(27b)", "linear limits"} & where.rows.keys()):
             charge(name, np.maximum(z[where.rows[name]], 0))
+        ends = (-1, -node.mean_low), (1, node.mean_high)
+        for (sign, side), price in zip(ends, z[where.rows["range"]].tolist(), strict=False):
+            if price > 0:
+                slope[self.m] += sign * price
+                constant -= price * side
         on_sigma, on_mean = _shortened(z[where.rows["(27c)"]][1:], choices.on_radius)
         charge("(27c)", np.array([choices.on_radius, min(on_sigma, 0), on_mean]))
         for k in range(choices.program.layout.losses):

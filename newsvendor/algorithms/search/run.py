@@ -33,7 +33,8 @@ def choose_suppliers(problem: Problem, form: Form, options: Options) -> Solution
     if options.watched:
         best = tree.incumbent.solution_for(best.orders > 0, unlimited)
     proof = Proof(float(tree.gap), tree.nodes, interruption)
-    return best._replace(iterations=tree.iterations + tree.incumbent.iterations, proof=proof)
+    iterations = tree.iterations + tree.incumbent.iterations
+    return best._replace(iterations=iterations, prices=None, proof=proof)
 
 
 def _run(tree: Tree, options: Options) -> str | None:

@@ -5,6 +5,7 @@ Whatever is discarded leaves its bound in `_floor`, so `bound` is proved.
 """
 
 import heapq
+from collections.abc import Iterator
 from itertools import count
 from math import inf, sqrt
 
@@ -14,13 +15,16 @@ from newsvendor.algorithms.search.bound import Bound
 from newsvendor.algorithms.search.choices import OFF, ON, OPEN, Choices, Flags, Node
 from newsvendor.algorithms.search.incumbent import Incumbent
 from newsvendor.algorithms.search.relaxation import Relaxation, Relaxed, knees
-from newsvendor.algorithms.solution import Options
+from newsvendor.algorithms.search.swaps import neighbours
+from newsvendor.algorithms.solution import Options, Solution
 from newsvendor.model import Floats, Form, Ints, Problem
 from socp import Status
 
 WHOLE = 1e-5  # a share of use this close to 0 or 1 is not fractional
 NO_RISK = 1e-6
 SECANT_SHARE = 0.1  # of a node's gap: the secant's error in a new range
+UNPAID_SHARE = 0.05  # likewise: the fixed costs that a new range of m₀ leaves unpaid
+MOST_SWAPS, WIDE_GAP, MANY_NODES = 20, 2e-3, 200
 ROUND_EVERY = 5  # nodes
 ROOT_SOLVES, NODE_SOLVES = 6, 3
 STALE = 0.05  # a knee that moves by this share calls for another solve
@@ -43,6 +47,8 @@ class Tree:
         self._waiting: list[tuple[float, int, Node]] = []
         self._ticket = count(0, -1)  # among equal bounds, the newest first
         self._next: Node | None = Node(self.choices.state)
+        self._swapping: Solution | None = None
+        self._swaps: Iterator[Flags] = iter(())
         self.bound = -inf
 
     @property
@@ -72,6 +78,7 @@ class Tree:
             inf if self._next is None else self._next.bound,
             self._waiting[0][0] if self._waiting else inf,
         )
+        self._try_swaps()
 
     def _scale(self, profit: float) -> float:
         return max(abs(profit), self._least_scale)
@@ -194,16 +201,54 @@ class Tree:
         error = estimate - bound.over(node.low, node.high) if bound.curvature else 0.0
         cut_out = error > 1e-10 and estimate >= self._cutoff
         too_wide = error > 5 * SECANT_SHARE * self._room(estimate) and sigma > NO_RISK
-        children = []
+        children: list[Node] = []
+        mean = self._mean_to_split_at(node, relaxed, bound)
         for low, high in parts:
             part = self._fix(node._replace(low=low, high=high), bound)
-            if cut_out and high - low < 0.9 * (node.high - node.low):
+            if mean is not None:
+                children += part._replace(mean_low=mean), part._replace(mean_high=mean)
+            elif cut_out and high - low < 0.9 * (node.high - node.low):
                 children.append(part)
             elif too_wide and low < sigma < high:
                 children += self._around(part, sigma, estimate)
             else:
                 children += self._branch(part, relaxed, bound, doubt)
         return children
+
+    def _mean_to_split_at(self, node: Node, relaxed: Relaxed, bound: Bound) -> float | None:
+        """An order at its share's cap pays in full for its seat only if m₀ cannot be lower.
+
+        If what goes unpaid is much of the gap, split m₀'s range just below its value here.
+        """
+        if self.choices.caps is None or self._cost == inf:
+            return None
+        prices = (self.choices.fixed + bound.seat_price) * (node.state == OPEN)
+
+        def paid(mean: float) -> float:
+            use = relaxed.orders / np.maximum(self.choices.upper_at(mean), WHOLE)
+            return float(prices @ np.maximum(use, relaxed.use))
+
+        full, step = paid(relaxed.mean), 1e-3
+        unpaid, rate = full - paid(node.mean_low), (full - paid(relaxed.mean - step)) / step
+        estimate = bound.at(relaxed.sigma) + unpaid
+        allowed = max(UNPAID_SHARE * self._room(estimate), (estimate - self._cutoff) / 2)
+        if not (unpaid > 3 * allowed or (estimate > self._cutoff and unpaid > 1e-10)) or rate <= 0:
+            return None
+        return max(relaxed.mean - allowed / rate, (relaxed.mean + node.mean_low) / 2)
+
+    def _try_swaps(self) -> None:
+        """About a node's work, if the gap or the nodes suggest that rounding misses better sets."""
+        best = self.incumbent.solution
+        if best is None or self.finished or (self.gap < WIDE_GAP and self.nodes < MANY_NODES):
+            return
+        count = min(best.orders.size // int(2 * np.count_nonzero(best.orders) + 1), MOST_SWAPS)
+        for _ in range(count + (self.gap >= WIDE_GAP)):
+            best = self.incumbent.solution or best
+            if best is not self._swapping:
+                self._swapping, self._swaps = best, neighbours(self.incumbent, best.orders > 0)
+            if (used := next(self._swaps, None)) is None:
+                return
+            self._offer(used)
 
     def _seated(self, state: Ints) -> Ints | None:
         """None if too many suppliers are ON. Once every seat is taken, the others are OFF."""
@@ -217,7 +262,7 @@ class Tree:
         return node._replace(curvature=max(bound.curvature, floor), seat_price=bound.seat_price)
 
     def _stale(self, tried: Node, node: Node) -> bool:
-        old, new = (knees(self.choices, n.curvature, n.seat_price) for n in (tried, node))
+        old, new = (knees(self.choices, n) for n in (tried, node))
         moved = (new > old * (1 + STALE)) | (old > new * (1 + STALE))
         return bool(moved[node.state == OPEN].any())
 

@@ -7,7 +7,7 @@ import pytest
 
 import newsvendor as nv
 import socp
-from benchmarks import families, sourcing
+from benchmarks import families, limits, sourcing
 from newsvendor.algorithms.search import incumbent, relaxation, run, tree
 from newsvendor.errors import SolverError
 from tests.support.sourcing import discrete_problem, enumerated_optimum, subset_solver
@@ -218,3 +218,22 @@ def test_what_is_not_defined_is_refused():
 def test_bad_settings_are_named(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         nv.solve(family_problem("factor", 5), **setting)
+
+
+@pytest.mark.parametrize("family", ["capacitated", "independent", "dense"])
+def test_a_share_for_each_supplier_agrees_with_enumeration(family):
+    problems = (family_problem(family, 7, nv.MaxShare(0.22), seed=seed) for seed in range(4))
+    assert sum(map(assert_agrees_with_enumeration, problems)) >= 3
+
+
+def test_a_share_for_each_of_many_suppliers_is_proved_in_few_nodes():
+    plan = nv.solve(family_problem("capacitated", 200, nv.MaxShare(0.01), seed=2), time_limit=60)
+    assert plan.proved_optimal
+    assert plan.nodes < 300
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_rough_search_is_no_worse_than_greedy_choice_and_swaps(seed):
+    free = family_problem("dense", 50, seed=seed, capacity=None, min_order=None, fixed_cost=None)
+    plan = nv.solve(limits.limited(free, nv.MaxSuppliers(4)), gap=0.004)
+    assert plan.worst_case_profit >= limits.greedy_and_swaps(free, 4) * (1 - 1e-7)

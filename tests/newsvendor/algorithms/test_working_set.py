@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 import newsvendor as nv
-from benchmarks import families
+import socp
+from benchmarks import families, limits
 from benchmarks.contenders import problem_of
 from benchmarks.measure import score
 from benchmarks.peer_form import cone_form
 from benchmarks.two_scalars import best_orders
 from newsvendor.algorithms import working_set
+from newsvendor.analysis import corners
 from tests.support.problems import random_problem
 from tests.support.reference import run_clarabel
 
@@ -91,3 +93,51 @@ def test_a_callback_that_stops_once_is_obeyed():
     answers = iter([True])
     with pytest.raises(nv.SolverError, match="stopped"):
         nv.solve(problem_of(families.make("factor", 1500)), callback=lambda _: next(answers, False))
+
+
+def with_shares(seed, n):
+    """Shares for each supplier, for some of them, or for groups that may overlap."""
+    problem, rng = random_problem(seed, n), np.random.default_rng(seed)
+    labels = rng.integers(6, size=(2, n))
+    shares = [
+        [nv.MaxShare(rng.choice([1.2, 2, 5, 50]) / n)],
+        [nv.MaxShare(3 / n), *(nv.MaxShare(2 / n, i) for i in range(20)), nv.Commitment(5 * n)],
+        [nv.MaxShare(0.2, np.flatnonzero(labels[0] == k)) for k in range(6)],
+        [nv.MaxShare(0.19, np.flatnonzero(row == k)) for row in labels for k in range(4)],
+    ]
+    return replace(problem, constraints=[*problem.constraints, *shares[seed % 4]])
+
+
+def test_shares_agree_with_a_direct_solve(monkeypatch):
+    feasible = priced = 0
+    for seed in range(60):
+        problem = with_shares(seed, 200)
+        monkeypatch.setattr(working_set, "FEWEST_ENTRIES", np.inf)
+        monkeypatch.setattr(working_set, "FEWEST_SUPPLIERS", np.inf)
+        (direct,) = nv.solve_many([problem])
+        monkeypatch.setattr(working_set, "FEWEST_SUPPLIERS", 10)
+        if isinstance(direct, nv.InfeasibleError):
+            assert outcome(problem) is None
+            continue
+        plan, revenue, feasible = nv.solve(problem), 700 * problem.demand.mean, feasible + 1
+        assert plan.worst_case_profit == pytest.approx(direct.worst_case_profit, abs=3e-8 * revenue)
+        assert all(found.satisfied for found in (*plan.terms, *plan.risks)), seed
+        if plan.shortfall_std > 1 and not corners.is_corner(plan):
+            ours, theirs = (
+                [p.value for p in nv.sensitivities(x).shadow_prices] for x in (plan, direct)
+            )
+            assert ours == pytest.approx(theirs, rel=2e-3, abs=0.01), seed
+            priced += 1
+    assert feasible >= 35 and priced >= 20
+
+
+@pytest.mark.parametrize("groups", [0, 30])
+def test_shares_keep_the_engines_problems_small(groups, monkeypatch):
+    n, sizes, solve = 20_000, [], socp.Solver.solve
+    monkeypatch.setattr(
+        socp.Solver, "solve", lambda *a, **k: sizes.append(solve(*a, **k)) or sizes[-1]
+    )
+    shares = limits.groups(groups, 0, n) if groups else [nv.MaxShare(2 / n)]
+    plan = nv.solve(limits.limited(problem_of(families.make("capacitated", n)), *shares))
+    assert any(term.binding for term in plan.terms)
+    assert max(result.x.size for result in sizes) < n / 5

@@ -1,0 +1,63 @@
+"""Limits on single suppliers' shares, solved as bounds.
+
+Such a row is  a q + b m <= c: a cap on one order, which moves with the mean shortfall m. With m
+guessed it is a plain bound, and a price on m stands in for the room that a lower m would make.
+When a solve gives back the m and the price that it was given, its duals are those of the rows.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from newsvendor.algorithms.solution import Halted, Solution
+from newsvendor.errors import NoPlanError
+from newsvendor.formulation import ACCURACY, Prices, moments_at
+from newsvendor.model import Caps, Form
+
+MOST_ROUNDS = 8
+PRICE_ACCURACY = 1e-6  # an error in it costs only its square
+
+
+def solve_with_caps(form: Form, caps: Caps, solve: Callable[[Form], Solution]) -> Solution | None:
+    """None if the rounds do not settle, which proves nothing."""
+    assert form.linear is not None
+    others = form.linear.without(caps.rows)
+    m, worth, iterations = -3 * form.losses[0].residual, 0.0, 0
+    for _ in range(MOST_ROUNDS):
+        limit, upper = caps.at(m), form.upper.copy()
+        np.minimum.at(upper, caps.supplier, limit)
+        try:
+            solution = solve(
+                form._replace(upper=upper, salvage=form.salvage + worth, linear=others)
+            )
+        except Halted:
+            raise
+        except NoPlanError:
+            return None
+        assert solution.prices is not None
+        orders, prices, iterations = (
+            solution.orders,
+            solution.prices(),
+            iterations + solution.iterations,
+        )
+
+        # One of the caps that an order presses against takes over its price.
+        pressed = np.flatnonzero(orders[caps.supplier] == limit)
+        who, first = np.unique(caps.supplier[pressed], return_index=True)
+        pressed, gains = pressed[first], np.maximum(-prices.orders[who], 0)
+        duals = gains / caps.on_order[pressed]
+        guessed, m = m, solution.loss().mean
+        given, worth = worth, float(duals @ caps.on_mean[pressed])
+
+        in_place = abs(m - guessed) <= ACCURACY * abs(form.losses[0].constant - m)
+        slack = worth == 0 and not in_place and bool(np.all(orders[caps.supplier] <= caps.at(m)))
+        if (in_place or slack) and abs(worth - given) <= PRICE_ACCURACY * max(form.price, worth):
+            linear = np.zeros(form.linear.bound.size)
+            linear[np.delete(np.arange(linear.size), caps.rows)] = prices.linear
+            linear[caps.rows[pressed]] = duals
+            prices.orders[who] += gains
+            prices.mean[0] += given
+            known = partial(Prices._make, prices._replace(linear=linear))
+            return Solution(orders, *moments_at(form, orders), iterations, known, solution.result)
+    return None
