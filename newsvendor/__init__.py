@@ -35,10 +35,13 @@ from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_history
 from newsvendor.history.records import History
 from newsvendor.model import (
+    Backup,
     Budget,
+    Calibration,
     Commitment,
     Demand,
     FactorCovariance,
+    FillRate,
     LinearLimit,
     MaxShare,
     MaxSuppliers,
@@ -58,12 +61,15 @@ from newsvendor.teaching.scaling import plot_scaling
 
 __all__ = [
     "Backtest",
+    "Backup",
     "Budget",
+    "Calibration",
     "Commitment",
     "ConeProgram",
     "Demand",
     "Estimate",
     "FactorCovariance",
+    "FillRate",
     "History",
     "InfeasibleError",
     "InformedPlan",

@@ -90,7 +90,7 @@ class InfeasibleError(NoPlanError):
 
     @property
     def supplier_terms(self) -> tuple[str, ...]:
-        """Which of "capacity" and "min_order" the conflict depends on."""
+        """Which of "capacity", "min_order" and "pack_size" the conflict depends on."""
         return self._diagnose().supplier_terms
 
     @property

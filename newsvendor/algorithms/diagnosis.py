@@ -82,6 +82,7 @@ def supplier_terms(trials: Trials, conflict: Sequence[int]) -> tuple[str, ...]:
     """The suppliers' own terms that the conflict needs, found in the same way."""
     given = trials.problem.suppliers
     present = {"capacity": given.capacity.min() < inf, "min_order": given.min_order.any()}
+    present["pack_size"] = given.pack_size.any()
     terms, dropped = [field for field in present if present[field]], {"fixed_cost": None}
     for field in list(terms):
         freer = given.replace(**dropped, **{field: None})

@@ -23,7 +23,7 @@ def solve_with_caps(form: Form, caps: Caps, solve: Callable[[Form], Solution]) -
     """None if the rounds do not settle, which proves nothing."""
     assert form.linear is not None
     others = form.linear.without(caps.rows)
-    m, worth, iterations = -3 * form.losses[0].residual, 0.0, 0
+    m, worth, iterations = -3 * form.losses[0].residual - form.reserve, 0.0, 0
     for _ in range(MOST_ROUNDS):
         limit, upper = caps.at(m), form.upper.copy()
         np.minimum.at(upper, caps.supplier, limit)
@@ -52,7 +52,9 @@ def solve_with_caps(form: Form, caps: Caps, solve: Callable[[Form], Solution]) -
 
         in_place = abs(m - guessed) <= ACCURACY * abs(form.losses[0].constant - m)
         slack = worth == 0 and not in_place and bool(np.all(orders[caps.supplier] <= caps.at(m)))
-        if (in_place or slack) and abs(worth - given) <= PRICE_ACCURACY * max(form.price, worth):
+        if (in_place or slack) and abs(worth - given) <= PRICE_ACCURACY * max(
+            form.price, form.penalty, worth
+        ):
             linear = np.zeros(form.linear.bound.size)
             linear[np.delete(np.arange(linear.size), caps.rows)] = prices.linear
             linear[caps.rows[pressed]] = duals

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from newsvendor.algorithms.solution import Options
 from newsvendor.algorithms.working_set import solve_form
 from newsvendor.errors import SolverError, UnboundedError
-from newsvendor.model import Floats, Form, normal
+from newsvendor.model import Floats, Form, InputError, normal
 
 OUTWARDS = (1.0, 2.0, 4.0, 8.0)  # beyond z = 8 the normal tail is below rounding
 AIM, ACCURACY = 1e-14, 1e-8  # of the gap between the two objectives, per unit of penalty and size
@@ -25,6 +25,11 @@ class Trial(NamedTuple):
 
 
 def best_under_normal_laws(form: Form, options: Options) -> Floats:
+    if form.reserve or form.excess_limits.size:
+        raise InputError(
+            "the exact plan under normal laws takes neither a fill rate nor a backup with a "
+            "capacity: give draw_scenarios(problem) as the distribution instead"
+        )
     form = form.with_limits(factor=[normal.cvar_factor(limit.risk) for limit in form.limits])
     trials: dict[float, Trial] = {}
 

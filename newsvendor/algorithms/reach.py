@@ -35,7 +35,10 @@ class Region:
         """k = max (bound - m) / sigma. Dinkelbach's method finds that ratio: minimise m + k sigma,
         take the ratio there as the next k, and repeat.
         """
-        k, size = max(start, SMALLEST_FACTOR), self.demand.mean + self.demand.std + abs(bound)
+        k, size = (
+            max(start, SMALLEST_FACTOR),
+            self.demand.mean + self.demand.std + self._problem.stock + abs(bound),
+        )
         surplus = LARGEST_SURPLUS * size if self.suppliers.capacity.max() == inf else inf
         with suppress(SolverError):
             for _ in range(MOST_STEPS):
@@ -60,14 +63,14 @@ class Region:
         """The loss's mean and deviation where m + factor × sigma is smallest."""
         program, k = self._program
         where, unit, blocks = program.map, program.scales.loss, blocks_of(program)
-        del blocks["(27c)"]  # it and t1 only serve the profit
+        blocks = {name: block for name, block in blocks.items() if "(27c)" not in name}  # profit's
         blocks["surplus"] = Block.singles(
             Kind.POSITIVE, [where.column("m")], [-1.0], [surplus / unit[0]]
         )
         c, pair = np.zeros(program.arguments[0].size), [where.column(v, k) for v in ("m", "sigma")]
         c[pair] = 1, factor
         arguments, _ = pruned(
-            join(c, where.columns, blocks)[0], np.arange(c.size) != where.column("t1")
+            join(c, where.columns, blocks)[0], np.arange(c.size) < program.layout.t1
         )
         result = socp.solve(*arguments, tolerance=ENOUGH, aim=1e-8, **self._options.for_engine())
         if result.status not in (socp.Status.OPTIMAL, socp.Status.OPTIMAL_INACCURATE):

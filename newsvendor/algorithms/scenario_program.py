@@ -23,7 +23,7 @@ MOST_ENTRIES = 20_000_000
 NIL = 1e-7  # an order this close to a bound, and closer than the bound's price, is put on it
 
 
-def best_over_scenarios(form: Form, scenarios: Scenarios, options: Options) -> Floats:
+def best_over_scenarios(form: Form, scenarios: Scenarios, stock: float, options: Options) -> Floats:
     n, limits = form.size, form.limits[form.limits["bound"] < np.inf]
     entries = (1 + len(limits)) * len(scenarios) * (n + 4)
     if entries > MOST_ENTRIES:
@@ -32,7 +32,7 @@ def best_over_scenarios(form: Form, scenarios: Scenarios, options: Options) -> F
             f"{MOST_ENTRIES:,}: use fewer scenarios"
         )
     unit = float(np.abs(scenarios.demand).max()) or 1.0
-    program = _program(form._replace(limits=limits), scenarios, unit)
+    program = _program(form._replace(limits=limits), scenarios, stock + form.reserve, unit)
     result = socp.solve(*program, **{"aim": AIM, **options.for_engine()})
     if result.status != socp.Status.OPTIMAL:
         raise failure(result)
@@ -42,8 +42,8 @@ def best_over_scenarios(form: Form, scenarios: Scenarios, options: Options) -> F
     return np.where(least | idle, form.lower, orders)
 
 
-def _program(form: Form, scenarios: Scenarios, unit: float) -> tuple[Any, ...]:
-    """(c, G, h, cones, A, b) over q, m, y and each limit's (alpha, v).
+def _program(form: Form, scenarios: Scenarios, covered: float, unit: float) -> tuple[Any, ...]:
+    """(c, G, h, cones, A, b) over q, m, y, a y for a backup's kink, and each limit's (alpha, v).
 
     m is the shortfall at the problem's own means, on which linear limits may be stated.
     """
@@ -52,25 +52,34 @@ def _program(form: Form, scenarios: Scenarios, unit: float) -> tuple[Any, ...]:
     limits, losses = form.limits, form.losses
     n, count, chances = form.size, len(scenarios), scenarios.probabilities
     yields, each = scenarios.yields, sp.identity(count)
-    q, m, y = 0, 1, 2
+    q, m, y, bought = 0, 1, 2, 3
+    needed = scenarios.demand - covered  # loss 0, before deliveries
     blocks: list[list[Any]] = []
     sides: list[Any] = []
 
     def at_most(side: Any, parts: dict[int, Any]) -> None:
-        columns = range(3 + 2 * len(limits))
+        columns = range(4 + 2 * len(limits))
         blocks.append([sp.coo_array(parts[j]) if j in parts else None for j in columns])
         sides.append(np.broadcast_to(side, blocks[-1][next(iter(parts))].shape[0]))
 
     at_most(losses[0].constant / unit, {q: form.mean[None], m: [[1.0]]})  # the equality
     at_most(-form.lower / unit, {q: -sp.identity(n)})
     at_most(form.upper / unit, {q: sp.identity(n)})
-    at_most(-scenarios.demand / unit, {q: -yields, y: -each})
+    at_most(-needed / unit, {q: -yields, y: -each})
     at_most(0.0, {y: -each})
+    extra = count if form.reserve else 1  # without a second kink, one idle column holds the place
+    if form.reserve:
+        at_most(-(needed + form.reserve) / unit, {q: -yields, bought: -each})
+    at_most(0.0, {bought: -sp.identity(extra)})
+    for limit in form.excess_limits:
+        at_most(limit.bound / unit, {y: chances[None]})
     for j, limit in enumerate(limits):
-        k, alpha, v = limit.loss, 3 + 2 * j, 4 + 2 * j
+        k, alpha, v = limit.loss, 4 + 2 * j, 5 + 2 * j
         scale = np.abs(form.weights(k)).max() or 1.0
-        on_orders = yields * (form.weights(k) / scale)
-        constant = losses[k].constant if k else scenarios.demand
+        on_orders = (
+            yields * form.weights(k) + form.per_order(k) - form.weights(k) * form.mean
+        ) / scale
+        constant = losses[k].constant if k else needed
         at_most(-constant / unit / scale, {q: on_orders, alpha: -np.ones((count, 1)), v: -each})
         at_most(0.0, {v: -each})
         at_most(limit.risk * limit.bound / unit / scale, {alpha: [[limit.risk]], v: chances[None]})
@@ -82,6 +91,9 @@ def _program(form: Form, scenarios: Scenarios, unit: float) -> tuple[Any, ...]:
     matrix, side = sp.bmat(blocks, format="csr"), np.concatenate(sides)
     c = np.zeros(matrix.shape[1])
     c[:n] = (form.cost - form.salvage) * (chances @ yields)
-    c[n + 1 : n + 1 + count] = form.penalty * chances
-    c /= max(form.price, abs(form.salvage)) or 1.0
+    c[: form.order_cost.size] += form.order_cost
+    first = form.first_penalty if form.reserve else 0.0
+    c[n + 1 : n + 1 + count] = (form.penalty - first) * chances
+    c[n + 1 + count :][:extra] = first * chances if form.reserve else 1.0
+    c /= max(form.price, abs(form.salvage)) or form.cost.max() or 1.0
     return c, matrix[1:], side[1:], None, matrix[:1], side[:1]

@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 import socp
 from newsvendor.errors import SolverError
 from newsvendor.formulation import Prices, moments_at
-from newsvendor.model import Floats, Form, Loss, Problem, fixed_costs, penalty_of
+from newsvendor.model import (
+    Floats,
+    Form,
+    Loss,
+    Problem,
+    fixed_costs,
+    mean_cost,
+    penalties,
+    sure_profit,
+    worst_law,
+)
 from socp.jit import clock
 
 AIM = 1e-10  # profit is flat near its maximum, so orders have only half the digits of the gap
@@ -62,7 +72,7 @@ class Proof(NamedTuple):
 class Solution(NamedTuple):
     orders: Floats
     moments: Any  # of each loss: see `loss`
-    outlay: float  # Σ (cost - salvage) × expected delivery
+    outlay: float  # the expected spend, less salvage on all deliveries
     iterations: int = 0
     prices: Callable[[], Prices] | None = None  # most plans never need them, and batches keep none
     result: socp.Result | None = None  # the run of the engine that the orders come from
@@ -74,9 +84,16 @@ class Solution(NamedTuple):
 
     def profit(self, problem: Problem) -> float:
         """The worst-case mean of (1), less fixed costs."""
-        margin = (problem.price - problem.salvage) * problem.demand.mean - self.outlay
-        short = penalty_of(problem) * self.loss().expected_excess
-        return margin - short - fixed_costs(problem.suppliers, self.orders)
+        penalty, reserve, first = penalties(problem)
+        loss = self.loss()
+        if reserve:
+            law = worst_law(loss.mean, loss.std, reserve, first, penalty)
+            short = mean_cost(law, reserve, first, penalty)
+        else:
+            short = penalty * loss.expected_excess
+        return (
+            sure_profit(problem) - self.outlay - short - fixed_costs(problem.suppliers, self.orders)
+        )
 
 
 def solution_at(form: Form, orders: Floats) -> Solution:

@@ -43,7 +43,7 @@ def solve_form(form: Form, options: Options) -> Solution:
     except NoPlanError:
         return solve_directly(form, options)
 
-    tolerance = PRICING_TOLERANCE * max(form.price, abs(form.salvage))
+    tolerance = PRICING_TOLERANCE * (max(form.price, abs(form.salvage)) or form.cost.min())
     per_delivery = 1 / np.maximum(form.mean, 1e-6)
     full = at_upper < 0
     orders = np.where(full, upper, lower)

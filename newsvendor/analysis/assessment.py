@@ -1,6 +1,6 @@
 """Orders, and what they are worth in the worst case. Every figure is a closed form."""
 
-from math import inf
+from math import inf, nan
 
 import numpy as np
 
@@ -10,21 +10,36 @@ from newsvendor.model import (
     Constraint,
     Floats,
     Form,
+    Ints,
+    Loss,
     Outcome,
     Problem,
     RiskOutcome,
+    Shape,
     Standing,
     TermOutcome,
+    chance,
+    checked_shape,
     checks,
+    fill_rate,
     fixed_costs,
     form_of,
+    is_discrete,
     label_of,
+    mean_cost,
+    penalties,
+    tiers_at,
+    unit_costs,
+    worst_law,
 )
 from socp import Iteration
 
 
 class Assessment:
-    """The figures of a `Plan`. The shortfall is demand minus deliveries."""
+    """The figures of a `Plan`.
+
+    The shortfall is demand less stock and deliveries. A shortage is what a backup leaves of it.
+    """
 
     __slots__ = ("_described", "_problem", "_solution")
 
@@ -54,30 +69,70 @@ class Assessment:
         return self.orders * self.problem.suppliers.yield_mean
 
     @property
+    def unit_costs(self) -> Floats:
+        """What each delivered unit costs, after price breaks."""
+        return unit_costs(self.problem.suppliers, self.orders)
+
+    @property
+    def tiers(self) -> Ints:
+        """Each order's price tier: 1 before its supplier's first break, then 2, and so on."""
+        return 1 + tiers_at(self.problem.suppliers, self.orders)
+
+    @property
+    def packs(self) -> Floats:
+        """Each order in packs, or NaN where any amount can be ordered."""
+        size = self.problem.suppliers.pack_size
+        return np.divide(self.orders, size, np.full(size.size, nan), where=size > 0).round(6)
+
+    @property
+    def expected_spend(self) -> float:
+        """The mean that these orders cost, as a budget counts it: without fixed costs or backup."""
+        prepaid = self.problem.suppliers.order_cost @ self.orders
+        return float(self.unit_costs @ self.expected_deliveries + prepaid)
+
+    @property
     def shortfall_mean(self) -> float:
-        return self._solution.loss().mean
+        return self._shortfall.mean
 
     @property
     def shortfall_std(self) -> float:
-        return self._solution.loss().std
+        return self._shortfall.std
+
+    @property
+    def expected_backup(self) -> float:
+        """The mean bought from the backup, under the distribution that is worst for profit."""
+        backup, (penalty, reserve, first) = self.problem.backup, penalties(self.problem)
+        if backup is None or not reserve:
+            return self._shortfall.expected_excess if backup and backup.capacity else 0.0
+        law = worst_law(*self._solution.loss()[:2], reserve, first, penalty)
+        return mean_cost(law, reserve, 1.0, 0.0)
 
     @property
     def expected_shortage(self) -> float:
         """The worst-case mean of unmet demand."""
-        return self._solution.loss().expected_excess
+        return self._shortage.expected_excess
+
+    @property
+    def fill_rate(self) -> float:
+        """The worst-case share of mean demand that is met."""
+        return fill_rate(self._shortage, self.problem.demand.mean)
 
     @property
     def shortage_probability(self) -> float:
-        """The worst-case probability that demand exceeds deliveries."""
-        return self._solution.loss().probability
+        """The worst-case probability that some demand is unmet."""
+        return self._shortage.probability
+
+    def shortage_chance(self, shape: Shape = "any") -> float:
+        """That probability if the shortfall has this `shape`, as `ServiceLevel` takes it."""
+        return chance(checked_shape(shape), self._shortage)
 
     def value_at_risk(self, risk: float) -> float:
         """The paper's VaR of the shortfall, in units, at the tail `risk`: alpha in (27b)."""
-        return self._solution.loss().value_at_risk(checks.probability("risk", risk))
+        return self._shortfall.value_at_risk(checks.probability("risk", risk))
 
     def cvar(self, risk: float) -> float:
         """The worst-case mean of the largest `risk` share of shortfalls, in units."""
-        return self._solution.loss().cvar(checks.probability("risk", risk))
+        return self._shortfall.cvar(checks.probability("risk", risk))
 
     @property
     def iterations(self) -> int:
@@ -117,7 +172,7 @@ class Assessment:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a buyer should know before acting on the plan."""
-        problem, suppliers = self.problem, self.problem.suppliers
+        suppliers = self.problem.suppliers
         outcomes = sorted(outcomes_of(self), key=lambda found: not isinstance(found, RiskOutcome))
         notes = [f"These orders break {o.constraint}." for o in outcomes if not o.satisfied]
         for fault, where in (
@@ -126,6 +181,7 @@ class Assessment:
                 "are under the minimum order",
                 (self.orders > 0) & (self.orders < suppliers.min_order),
             ),
+            ("are not whole packs", self.packs % 1 > 0),
         ):
             if count := np.count_nonzero(where):
                 first = label_of(suppliers, int(where.argmax()))
@@ -138,31 +194,66 @@ class Assessment:
                 f"This plan is not proved optimal: {interruption or 'a wider gap was allowed'}, "
                 f"and another may earn {room}."
             )
-        nothing = 0.0 - problem.shortage_cost * problem.demand.mean
-        if nothing - self.worst_case_profit > TIGHT * problem.price * problem.demand.mean:
-            ignoring = ", though it ignores the constraints" if problem.constraints else ""
-            notes.append(
-                f"Ordering nothing earns {nothing:,.10g} if demand cannot be negative, "
-                f"which beats this worst case{ignoring}."
+        return (*notes, *self._on_ordering_nothing())
+
+    def _on_ordering_nothing(self) -> list[str]:
+        problem = self.problem
+        if problem.price == problem.shortage_cost == 0 and not self.orders.any():
+            unasked = (
+                not (self._form.limits["loss"] == 0).any() and not self._form.excess_limits.size
             )
-        return tuple(notes)
+            reason = (
+                "Ordering nothing is best, because running short costs nothing: give a price, "
+                "a shortage cost, a service level or a fill rate."
+            )
+            return [reason] if unasked and self.gap is not None else []
+        nothing = 0.0 - problem.shortage_cost * problem.demand.mean
+        margin = TIGHT * (problem.price or problem.shortage_cost) * problem.demand.mean
+        plain = not (problem.stock or problem.backup or (problem.constraints and not problem.price))
+        if not plain or nothing - self.worst_case_profit <= margin:
+            return []
+        result = f"earns {nothing:,.10g}" if problem.price else f"costs {-nothing:,.10g}"
+        ignoring = ", though it ignores the constraints" if problem.constraints else ""
+        return [
+            f"Ordering nothing {result} if demand cannot be negative, "
+            f"which beats this worst case{ignoring}."
+        ]
+
+    @property
+    def _shortfall(self) -> Loss:
+        loss = self._solution.loss()
+        return loss if self.problem.backup is None else _moved(loss, penalties(self.problem)[1])
+
+    @property
+    def _shortage(self) -> Loss:
+        """The shortfall less the backup's capacity."""
+        backup, loss = self.problem.backup, self._solution.loss()
+        return (
+            loss if backup is None else _moved(loss, penalties(self.problem)[1] - backup.capacity)
+        )
 
     @property
     def _form(self) -> Form:
-        """With any "zero-var" limit as found."""
+        """At the prices paid, and with any "zero-var" limit as found."""
         if self._described is None:
             form, found = form_of(self._problem), self._solution.bounds
+            form = form.with_costs(self.unit_costs) if is_discrete(self._problem) else form
             self._described = form if found is None else form.with_limits(bound=found)
         return self._described
 
     def _standings(self) -> list[tuple[Constraint, Standing]]:
         problem, loss = self._problem, self._solution.loss
-        shared = problem.suppliers, problem.demand, problem.salvage, problem.shortage_cost
+        prices = None if problem.backup else (problem.shortage_cost, problem.salvage)
+        shared = problem.suppliers, problem.demand, prices
         own = {limit.owner: (loss(limit.loss), float(limit.bound)) for limit in self._form.limits}
         return [
-            (constraint, Standing(*shared, self.orders, *own.get(j, (loss(), inf))))
+            (constraint, Standing(*shared, self.orders, *own.get(j, (self._shortage, inf))))
             for j, constraint in enumerate(problem.constraints)
         ]
+
+
+def _moved(loss: Loss, change: float) -> Loss:
+    return loss._replace(mean=loss.mean + change)
 
 
 def outcomes_of(plan: Assessment) -> list[Outcome]:

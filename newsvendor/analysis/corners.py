@@ -7,13 +7,14 @@ the worth of one *more* unit is at its end.
 
 from dataclasses import replace
 from math import inf, nan
+from typing import Any
 
 import numpy as np
 
 from newsvendor.algorithms import Options, solve_form
 from newsvendor.analysis.assessment import Assessment, outcomes_of
 from newsvendor.errors import InfeasibleError, UnboundedError
-from newsvendor.model import Constraint, Floats, Ints, form_of, joint_of
+from newsvendor.model import Constraint, Floats, Problem, form_of, joint_of
 
 MOST_SUPPLIERS = 200
 MOST_GRADIENTS = 200  # more binding constraints than this are only counted
@@ -25,12 +26,16 @@ def is_corner(plan: Assessment) -> bool:
     form, orders, loss, outcomes = plan._form, plan.orders, plan._solution.loss, outcomes_of(plan)
     sure = [loss(k).std <= NIL * loss(k).size for k in range(form.losses.size)]
     binding = [limit for limit in form.limits if outcomes[limit.owner].binding]
-    if (sure[0] and abs(loss().mean) <= NIL * loss().size) or any(sure[b.loss] for b in binding):
+    filled = [limit for limit in form.excess_limits if outcomes[limit.owner].binding]
+    at_kink = min(abs(loss().mean), abs(loss().mean + form.reserve)) <= NIL * loss().size
+    if (sure[0] and (at_kink or filled)) or any(sure[limit.loss] for limit in binding):
         return True
 
     # The duals are unique if the binding constraints' gradients in the free orders are independent.
     free = (form.lower < orders) & (orders < form.upper)
     gradients = [_gradient(plan, limit.loss, limit.factor)[free] for limit in binding]
+    for _ in filled:  # the excess rises with sigma this many times as fast as with m
+        gradients.append(_gradient(plan, 0, loss().std / (2 * loss().expected_excess))[free])
     if (linear := form.linear) is not None:
         point = np.append(orders, plan.shortfall_mean)
         size = linear._replace(value=abs(linear.value)).times(abs(point) + form.unit)
@@ -41,7 +46,7 @@ def is_corner(plan: Assessment) -> bool:
             tight, np.flatnonzero(twins & (linear.bound[tight[1:]] == -linear.bound[tight[:-1]]))
         )
         if tight.size > MOST_GRADIENTS:
-            return len(binding) + tight.size > int(free.sum())
+            return len(gradients) + tight.size > int(free.sum())
         for row in tight:
             entries = linear.priced(1.0 * (np.arange(size.size) == row), point.size)
             gradients.append((entries[:-1] - entries[-1] * form.mean)[free])
@@ -53,9 +58,8 @@ def _gradient(plan: Assessment, loss: int, factor: float) -> Floats:
     """Of a loss's mean + factor × deviation."""
     joint, weights = joint_of(plan.problem), plan._form.weights(loss)
     exposure = joint.exposure(np.append(weights * plan.orders, float(loss == 0)))
-    return (
-        weights * (joint.mean + factor * joint.deviations(exposure / np.linalg.norm(exposure)))[:-1]
-    )
+    spread = joint.deviations(exposure / np.linalg.norm(exposure))[:-1]
+    return plan._form.per_order(loss) + factor * weights * spread
 
 
 def marginal_profit(plan: Assessment, i: int, cost: float | None = None) -> float:
@@ -63,10 +67,11 @@ def marginal_profit(plan: Assessment, i: int, cost: float | None = None) -> floa
 
     Its dual is unique one and two steps from the corner, and the line through those leads back.
     """
-    fields = ("cost", "spend", "lower", "upper")
+    fields = ("cost", "lower", "upper")
     form = plan._form._replace(**{field: getattr(plan._form, field).copy() for field in fields})
     if cost is not None:
-        form.cost[i] = form.spend[at_purchase_cost(plan) - 1, i] = cost
+        form.cost[i] = cost
+        form = form.with_costs(form.cost)
 
     def price(steps: int) -> float:
         step = STEP * form.unit * form.size / (form.mean[i] or 1.0)
@@ -99,19 +104,14 @@ def worth(plan: Assessment, position: int, nudged: Constraint, step: float) -> f
     """The gain per unit of the step that has made one constraint into `nudged`."""
     if not step:
         return 0.0
-    problem, given = plan.problem, plan.problem.constraints
-    form = form_of(
-        replace(problem, constraints=(*given[:position], nudged, *given[position + 1 :]))
-    )
-    stated = form.limits["bound"]
-    form = form.with_limits(bound=np.where(stated < inf, stated, plan._form.limits["bound"]))
+    given = plan.problem.constraints
+    problem = replace(plan.problem, constraints=(*given[:position], nudged, *given[position + 1 :]))
+    return gain(plan, problem, step * (plan._form.limits["owner"] == position)) / step
+
+
+def gain(plan: Assessment, changed: Problem, added_to_bounds: Any = 0.0) -> float:
+    form = form_of(changed).with_limits(bound=plan._form.limits["bound"] + added_to_bounds)
     try:
-        return (solve_form(form, Options()).profit(problem) - plan.worst_case_profit) / step
+        return solve_form(form, Options()).profit(changed) - plan.worst_case_profit
     except (InfeasibleError, UnboundedError) as error:
-        return (inf if isinstance(error, UnboundedError) else -inf) / step
-
-
-def at_purchase_cost(plan: Assessment) -> Ints:
-    """The losses that count deliveries at their purchase cost."""
-    limits, given = plan._form.limits, plan.problem.constraints
-    return limits["loss"][[given[owner].spends_at_cost for owner in limits["owner"]]]
+        return inf if isinstance(error, UnboundedError) else -inf

@@ -1,7 +1,8 @@
 """Why these orders (Sections 2.4 and 2.5): what a small change to the problem is worth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,17 @@ from newsvendor.algorithms import Options, solve_form
 from newsvendor.analysis import corners
 from newsvendor.analysis.assessment import Assessment, outcomes_of
 from newsvendor.errors import NoPlanError
-from newsvendor.model import Floats, InputError, ShadowPrice, is_discrete
+from newsvendor.model import Floats, InputError, ShadowPrice, is_covered, is_discrete, worst_law
 
 AT_CORNER = "the plan sits at a corner, where each sensitivity takes solves of its own"
 
-Rates = tuple[Floats, Floats, list[float]]  # marginal profits, entry costs, constraints' worths
+
+class Rates(NamedTuple):
+    marginal_profit: Floats
+    entry_cost: Floats
+    worths: list[float]  # of the constraints
+    stock_value: float
+    reserve_value: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +30,8 @@ class Margins:
     entry_cost: Floats
     capacity_value: Floats
     shadow_prices: tuple[ShadowPrice, ...]
+    stock_value: float = nan
+    backup_capacity_value: float = nan
 
 
 class UndefinedError(InputError):
@@ -33,8 +42,8 @@ def margins_of(plan: Assessment) -> Margins:
     problem = plan.problem
     if is_discrete(problem):
         raise UndefinedError(
-            "sensitivities are not defined with minimum orders, fixed costs or a limit on the "
-            "number of suppliers: solve again with the change instead"
+            "sensitivities are not defined with minimum orders, fixed costs, packs, price breaks "
+            "or a limit on the number of suppliers: solve again with the change instead"
         )
     if plan.gap is None:
         raise UndefinedError("sensitivities need a plan from solve, not orders that were evaluated")
@@ -42,10 +51,13 @@ def margins_of(plan: Assessment) -> Margins:
     if at_corner and len(problem.suppliers) > most:
         raise UndefinedError(f"{AT_CORNER}: that is done for up to {most} suppliers")
     try:
-        marginal, entry, worths = _from_steps(plan) if at_corner else _from_duals(plan)
+        marginal, entry, worths, stock, reserve = (
+            _from_steps(plan) if at_corner else _from_duals(plan)
+        )
     except NoPlanError as error:
         raise UndefinedError(f"{AT_CORNER}, and one of them failed") from error
 
+    reserve = max(float(reserve), 0.0) if problem.backup else nan
     orders, capacity = plan.orders, problem.suppliers.capacity
     marginal = np.where(orders < capacity, np.minimum(marginal, 0), marginal) + 0.0
     may_enter = (orders == 0) & (capacity > 0) & (entry >= 0)
@@ -54,7 +66,9 @@ def margins_of(plan: Assessment) -> Margins:
         constraint.shadow_price(at, float(worth) + 0.0, at_corner)
         for (constraint, at), worth in zip(plan._standings(), worths, strict=True)
     )
-    return Margins(plan, marginal, entry, np.maximum(marginal, 0), tuple(prices))
+    return Margins(
+        plan, marginal, entry, np.maximum(marginal, 0), tuple(prices), float(stock), reserve
+    )
 
 
 def margins_or_none(plan: Assessment) -> Margins | None:
@@ -72,17 +86,25 @@ def _from_duals(plan: Assessment) -> Rates:
     prices = read()
     marginal = np.where((form.lower < plan.orders) & (plan.orders < form.upper), 0, -prices.orders)
     weights = form.mean.copy()  # of the unit cost in the marginal profit
-    for k in corners.at_purchase_cost(plan):
+    for k in np.flatnonzero(form.losses["at_cost"]):
         weights += prices.mean[k] * form.mean + prices.factors[k] @ form.factors
 
     multipliers = np.bincount(form.limits["owner"], prices.limits, count).astype(float)
+    multipliers[form.excess_limits["owner"]] += prices.excess_limits
+    covering = prices.mean[0]  # what one unit less to deliver is worth; no share counts that unit
     if form.linear is not None:
+        covering -= form.linear.priced(prices.linear, form.size + 1)[-1]
         multipliers += np.bincount(form.linear.owner, form.linear.sign * prices.linear, count)
     worths = [
         constraint.worth(at, multiplier, marginal) if constraint.outcome(at).binding else 0.0
         for (constraint, at), multiplier in zip(plan._standings(), multipliers, strict=True)
     ]
-    return marginal, _entry_costs(form.cost, marginal, weights), worths
+    # A unit of the backup's capacity covers too, and is paid for whenever there is a shortfall.
+    law = worst_law(*plan._solution.loss()[:2], form.reserve, form.first_penalty, form.penalty)
+    called = sum(p for value, p in zip(law[:3], law[3:], strict=True) if value > -form.reserve)
+    reserve = covering - form.first_penalty * called if form.reserve else _reserve_by_step(plan)
+    entry = _entry_costs(form.cost, marginal, weights)
+    return Rates(marginal, entry, worths, form.salvage + covering, reserve)
 
 
 def _from_steps(plan: Assessment) -> Rates:
@@ -90,15 +112,25 @@ def _from_steps(plan: Assessment) -> Rates:
     marginal = np.zeros(orders.size)
     for i in np.flatnonzero((orders == form.lower) | (orders == form.upper)).tolist():
         marginal[i] = corners.marginal_profit(plan, i)
-    entry, spending = _entry_costs(form.cost, marginal, form.mean), corners.at_purchase_cost(plan)
-    if any(outcomes[limit.owner].binding and limit.loss in spending for limit in form.limits):
+    entry = _entry_costs(form.cost, marginal, form.mean)
+    if any(outcomes[row.owner].binding and form.losses[row.loss].at_cost for row in form.limits):
         for i in np.flatnonzero((orders == 0) & (form.upper > 0)).tolist():
             entry[i] = corners.entry_cost(plan, i)
     worths = [
         corners.worth(plan, j, *constraint.nudged(at)) if outcomes[j].binding else 0.0
         for j, (constraint, at) in enumerate(plan._standings())
     ]
-    return marginal, entry, worths
+    problem, step = plan.problem, corners.STEP * form.unit * form.size
+    stock = corners.gain(plan, replace(problem, stock=problem.stock + step)) / step
+    return Rates(marginal, entry, worths, stock, _reserve_by_step(plan))
+
+
+def _reserve_by_step(plan: Assessment) -> float:
+    backup, step = plan.problem.backup, corners.STEP * plan._form.unit * plan._form.size
+    if backup is None or is_covered(plan.problem):
+        return 0.0
+    larger = replace(plan.problem, backup=replace(backup, capacity=backup.capacity + step))
+    return 0.0 if is_covered(larger) else corners.gain(plan, larger) / step
 
 
 def _entry_costs(cost: Floats, marginal: Floats, weights: Floats) -> Floats:

@@ -84,11 +84,14 @@ def _summarise(
         [np.vstack([d, profit_of(problem, orders, d, r), weights @ r.T]) for d, r in batches]
     )
 
+    prepaid = problem.suppliers.order_cost @ orders
+
     def frequency(event: Any) -> float:
         return float(probabilities[event].sum() / probabilities.sum())
 
-    shortfalls, mean = demand - supply, float(probabilities @ profits)
-    wanted, unmet = probabilities @ demand, probabilities @ np.maximum(shortfalls, 0)
+    backup = problem.backup.capacity if problem.backup else 0.0
+    shortfalls, mean = demand - problem.stock - supply, float(probabilities @ profits)
+    wanted, unmet = probabilities @ demand, probabilities @ np.maximum(shortfalls - backup, 0)
     squares = float(probabilities @ probabilities)  # 1 / count, for equally likely scenarios
     variance = probabilities @ (profits - mean) ** 2
     return Outcomes(
@@ -99,10 +102,10 @@ def _summarise(
         probabilities,
         mean_profit=mean,
         standard_error=sqrt(variance * squares / (1 - squares)) if squares < 1 else nan,
-        shortage_frequency=frequency(shortfalls > ROUNDING * np.abs(demand)),
+        shortage_frequency=frequency(shortfalls - backup > ROUNDING * np.abs(demand)),
         fill_rate=float(1 - unmet / wanted) if wanted > 0 else 1.0,
         overspend_frequencies=tuple(
-            frequency(spend > -budget.constant * (1 + ROUNDING))
+            frequency(spend + budget.at_cost * prepaid > -budget.constant * (1 + ROUNDING))
             for budget, spend in zip(plan._form.losses[1:], spends, strict=True)
         ),
         notes=notes,

@@ -1,5 +1,7 @@
 """The worst-case distribution: Proposition 1 for the shortfall, and (6) for demand and yields.
 
+A backup that can run out may give the shortfall three values in place of two.
+
 The shortfall is X = a'Z with a = (-orders, 1). With Z = mean + L ε and u = L'a / sigma, (6) reads
 
     Z = mean + L u (X - m) / sigma + M β,     M M' = L (I - u u') L'
@@ -14,7 +16,17 @@ import numpy as np
 
 from newsvendor.analysis.assessment import Assessment
 from newsvendor.analysis.sampling import scenario_count
-from newsvendor.model import Floats, InputError, Scenarios, checks, joint_of, label_of
+from newsvendor.model import (
+    Floats,
+    InputError,
+    Scenarios,
+    checks,
+    cost_of_shortfall,
+    joint_of,
+    label_of,
+    penalties,
+    worst_law,
+)
 
 # Up to this many suppliers M is the paper's symmetric root, which is dense. Beyond, it is
 # L (I - u u'): the same moments and shortfall, in the memory of L.
@@ -27,12 +39,18 @@ class TwoPoint:
         self.plan = plan
         self._joint = joint = joint_of(plan.problem)
         m, sigma = plan.shortfall_mean, plan.shortfall_std
-        if shortage is None:  # hypot(m, sigma), kept above m where a tiny sigma would round away
+        penalty, reserve, first = penalties(plan.problem)
+        if shortage is not None:
+            backup = plan.problem.backup.capacity if plan.problem.backup else 0.0
+            if backup == np.inf:
+                raise InputError("no shortage is possible, because the backup has no limit")
+            if (higher := backup + checks.number("shortage", shortage)) <= max(m, backup):
+                raise InputError(
+                    f"shortage must exceed both 0 and the mean shortfall ({m - backup:,.6g}), "
+                    f"not {shortage:g}"
+                )
+        else:  # hypot(m, sigma), kept above m where a tiny sigma would round away
             higher = max(hypot(m, sigma), float(np.nextafter(m, np.inf)))
-        elif (higher := checks.number("shortage", shortage)) <= max(m, 0):
-            raise InputError(
-                f"shortage must exceed both 0 and the mean shortfall ({m:,.6g}), not {higher:g}"
-            )
         self._direction = np.zeros(joint.risks)  # u
         self._steps = np.zeros(2)  # the values of (X - m) / sigma
         self.probabilities = np.array([0.0, 1.0] if m > 0 else [1.0, 0.0])
@@ -41,6 +59,14 @@ class TwoPoint:
             self._steps = np.array([-1 / up, up])
             self.probabilities = np.array([up * up, 1]) / (1 + up * up)
             self._direction = joint.exposure(np.append(-plan.orders, 1)) / sigma
+        if sigma > 0 and reserve and shortage is None:
+            values, chances = np.reshape(
+                worst_law(m - reserve, sigma, reserve, first, penalty), (2, 3)
+            )
+            self._steps, self.probabilities = (
+                (values + reserve - m)[chances > 0] / sigma,
+                chances[chances > 0],
+            )
         self.shortfalls = m + sigma * self._steps
         self._along = joint.deviations(self._direction)  # L u
         self._root = self._symmetric_root() if plan.orders.size <= MOST_SYMMETRIC else None
@@ -56,11 +82,13 @@ class TwoPoint:
         """At each value of the shortfall, the profit (1) is linear in the signs."""
         problem, orders = self.plan.problem, self.plan.orders
         suppliers, margin = problem.suppliers, problem.price - problem.salvage
-        weights = np.append((problem.salvage - suppliers.cost) * orders, margin)
+        weights = np.append((problem.salvage - self.plan.unit_costs) * orders, margin)
         centres = (
             weights @ self._joint.mean
             + weights @ self._along * self._steps
-            - (margin + problem.shortage_cost) * np.maximum(self.shortfalls, 0)
+            - cost_of_shortfall(problem, self.shortfalls)
+            + problem.salvage * problem.stock
+            - suppliers.order_cost @ orders
             - self.plan.fixed_costs
         )
         if self._root is None:
@@ -97,7 +125,7 @@ class TwoPoint:
     def _draw(self, generator: np.random.Generator, count: int) -> Floats:
         joint, root = self._joint, self._root
         chances = generator.random((count, 1 + (joint.risks if root is None else len(root))))
-        steps = self._steps[(chances[:, 0] >= self.probabilities[0]).astype(int)]
+        steps = self._steps[self.probabilities.cumsum()[:-1].searchsorted(chances[:, 0], "right")]
         signs = np.where(chances[:, 1:] < 0.5, -1.0, 1.0)
         if root is not None:
             return joint.mean + np.outer(steps, self._along) + signs @ root.T

@@ -8,15 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.model import Budget, FactorCovariance, InputError, Problem, ServiceLevel, Suppliers
+from newsvendor.model import (
+    Budget,
+    FactorCovariance,
+    FillRate,
+    InputError,
+    Problem,
+    ServiceLevel,
+    Suppliers,
+)
 
 Variant = Callable[[float], Problem]
 
 MOST_DENSE = 2_000  # suppliers whose covariance may be written out in full
-ON_PROBLEM = ("price", "salvage", "shortage_cost")
+ON_PROBLEM = ("price", "salvage", "shortage_cost", "stock")
 ON_DEMAND = {"demand": "mean", "demand_std": "std"}
 ON_CONSTRAINT: dict[str, tuple[type, str]] = {
     "risk": (ServiceLevel, "risk"),
+    "fill_rate": (FillRate, "rate"),
     "budget": (Budget, "limit"),
     "budget_risk": (Budget, "risk"),
 }
@@ -50,8 +59,8 @@ def _changed(record: Any, field: str, value: float) -> Any:
 def _of_constraint(problem: Problem, parameter: str, position: int | None) -> Variant:
     (kind, field), given = ON_CONSTRAINT[parameter], problem.constraints
     found = [j for j, constraint in enumerate(given) if isinstance(constraint, kind)]
-    if not found and kind is ServiceLevel and position is None:
-        return lambda risk: replace(problem, constraints=(*given, ServiceLevel(risk)))
+    if not found and kind is not Budget and position is None:
+        return lambda value: replace(problem, constraints=(*given, kind(value)))
     if not found:
         raise InputError(f"a sweep of {parameter} needs a problem with a {kind.__name__}")
     if position is None and len(found) == 1:

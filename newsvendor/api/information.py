@@ -16,8 +16,9 @@ from newsvendor.model import (
     fitted,
     is_discrete,
     normal,
-    penalty_of,
+    penalties,
     require_type,
+    sure_profit,
 )
 from newsvendor.presentation import findings
 
@@ -96,15 +97,17 @@ def solve_informed(
     _require_distribution(distribution, problem)
     if is_discrete(problem):
         raise InputError(
-            "solve_informed does not handle minimum orders, fixed costs or a limit on the number "
-            "of suppliers"
+            "solve_informed does not handle minimum orders, fixed costs, packs, price breaks or "
+            "a limit on the number of suppliers"
         )
     options = options_of(settings).from_now()
     form = form_with_found_bounds(problem, options)
     under = "these scenarios" if isinstance(distribution, Scenarios) else "normal laws"
     try:
         if isinstance(distribution, Scenarios):
-            orders = best_over_scenarios(form, fitted(distribution, problem.suppliers), options)
+            orders = best_over_scenarios(
+                form, fitted(distribution, problem.suppliers), problem.stock, options
+            )
         else:
             orders = best_under_normal_laws(form, options)
     except InfeasibleError:
@@ -142,10 +145,15 @@ def expected_profit(plan: Plan, distribution: str | Scenarios = "normal") -> flo
     _require_distribution(distribution, problem)
     if isinstance(distribution, Scenarios):
         return float(distribution.probabilities @ realised_profit(plan, distribution))
-    spared = plan.expected_shortage - normal.expected_excess(
-        plan.shortfall_mean, plan.shortfall_std
+    (penalty, reserve, first), m, sigma = (
+        penalties(problem),
+        plan.shortfall_mean,
+        plan.shortfall_std,
     )
-    return plan.worst_case_profit + penalty_of(problem) * spared
+    short = first * normal.expected_excess(m, sigma)
+    short += (penalty - first) * normal.expected_excess(m - reserve, sigma)
+    outlay = plan.expected_spend - problem.salvage * plan.expected_deliveries.sum()
+    return float(sure_profit(problem) - outlay - short - plan.fixed_costs)
 
 
 def _require_distribution(distribution: Any, problem: Problem) -> None:

@@ -26,6 +26,8 @@ class Sensitivities(Margins):
         The unit cost below which an unused supplier gets an order; NaN if used, or if none.
     shadow_prices : tuple of ShadowPrice
         One per constraint, in the problem's order.
+    stock_value, backup_capacity_value : float
+        Of one more unit of each. The last is NaN without a backup.
 
     Examples
     --------
@@ -114,8 +116,8 @@ def sweep(
     ----------
     problem : Problem
     parameter, values : str, and numbers in its units
-        "risk" (of a service level, added if there is none), "budget", "budget_risk", "correlation",
-        "price", "salvage", "shortage_cost", "demand" or "demand_std".
+        "risk" (of a service level, added if there is none), "budget", "budget_risk", "fill_rate",
+        "correlation", "price", "salvage", "shortage_cost", "stock", "demand" or "demand_std".
     pair : two names or positions, optional
         The suppliers whose correlation is varied. By default every pair's is.
     constraint : int, optional

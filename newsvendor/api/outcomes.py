@@ -72,7 +72,7 @@ class Simulation(Outcomes):
     plan, distribution, notes
         What was run; the distribution's name, or "given"; how it departs from the problem.
     profits, shortfalls, probabilities : arrays of shape (k,)
-        In money; demand minus deliveries, in units; and each scenario's weight.
+        In money; demand less stock and deliveries, in units; and each scenario's weight.
     mean_profit, standard_error : float
         The error holds if the scenarios are independent draws.
     shortage_frequency, fill_rate, overspend_frequencies
@@ -134,7 +134,7 @@ class WorstCase(TwoPoint):
     Attributes
     ----------
     shortfalls, probabilities : arrays of shape (2,)
-        The lower value, in units, then the higher; and their chances.
+        The values in rising order, in units, and their chances. With a backup there may be three.
     yield_ranges, demand_range, profit_range
         The least and greatest of each, exactly. The first has shape (n, 2).
 

@@ -17,6 +17,10 @@ class Plan(Assessment):
         In units. The orders are read-only: to try others, give a copy to `evaluate`.
     worst_case_profit, shortage_probability, expected_shortage : float
         The least expected profit, in money; the most chance and mean, in units, of unmet demand.
+    expected_spend, fill_rate, expected_backup : float
+        In money; the least share of mean demand that is met; and units bought from a backup.
+    unit_costs, tiers, packs : arrays of shape (n,)
+        The price paid, its tier from 1, and each order in packs.
     risks, terms, notes : tuples
         How it stands against each constraint, and what to know before acting on it.
 

@@ -20,6 +20,7 @@ from newsvendor.model import (
     form_of,
     is_discrete,
     require_type,
+    unit_costs,
 )
 from newsvendor.presentation import causes, progress_lines
 
@@ -33,8 +34,9 @@ def solve(
     ----------
     problem : Problem
     gap : float
-        Minimum orders, fixed costs and `MaxSuppliers` need a search. It ends when no plan can earn
-        this share more; or, with the best plan so far, at the time limit or on Ctrl-C.
+        Minimum orders, fixed costs, packs, price breaks and `MaxSuppliers` need a search. It ends
+        when no plan can earn this share more; or, with the best plan so far, at the time limit
+        or on Ctrl-C.
     progress : bool, optional
         Whether a long search reports on standard error. By default, if that is a terminal.
     **settings
@@ -140,7 +142,10 @@ def evaluate(problem: Problem, orders: Any) -> Plan:
     """
     require_type("problem", problem, Problem)
     orders = amounts_for(problem.suppliers, "orders", orders).copy()
-    return Plan(problem, solution_at(form_of(problem), orders))
+    return Plan(
+        problem,
+        solution_at(form_of(problem).with_costs(unit_costs(problem.suppliers, orders)), orders),
+    )
 
 
 def cone_program(problem: Problem, *, compact: bool = False) -> ConeProgram:
@@ -171,10 +176,11 @@ def cone_program(problem: Problem, *, compact: bool = False) -> ConeProgram:
     require_type("problem", problem, Problem)
     if is_discrete(problem):
         raise InputError(
-            "a problem with minimum orders, fixed costs or a limit on the number of suppliers "
+            "a problem with minimum orders, fixed costs, packs, price breaks or "
+            "a limit on the number of suppliers "
             "is not convex, so it has no single cone program"
         )
-    return named_program(form_with_found_bounds(problem, Options()), compact)
+    return named_program(problem, form_with_found_bounds(problem, Options()), compact)
 
 
 def options_of(settings: Mapping[str, Any], gap: float = OPTIMAL_GAP) -> Options:

@@ -4,6 +4,6 @@ from newsvendor.formulation.blocks import Block, Kind, blocks_of, join, pruned
 from newsvendor.formulation.cone_program import ConeProgram, named_program
 from newsvendor.formulation.layout import Layout, Map, Program, layout_of, numbered
 from newsvendor.formulation.orders import ACCURACY, moments_at, settle_stack, settled_orders
-from newsvendor.formulation.parts import Compressed, bundled, restrict, sample
+from newsvendor.formulation.parts import Compressed, bundled, restrict, sample, select
 from newsvendor.formulation.prices import Prices, marginal_costs, read_prices
-from newsvendor.formulation.writer import Writer, program_of
+from newsvendor.formulation.writer import Writer, profit_at_zero, program_of

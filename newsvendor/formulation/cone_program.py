@@ -7,8 +7,8 @@ import numpy as np
 
 from newsvendor.formulation.blocks import Block, Kind, blocks_of, join, pruned
 from newsvendor.formulation.layout import in_turn, numbered
-from newsvendor.formulation.writer import program_of
-from newsvendor.model import Floats, Form, cvar_risk
+from newsvendor.formulation.writer import profit_at_zero, program_of
+from newsvendor.model import Floats, Form, Problem, cvar_risk
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +58,12 @@ class ConeProgram:
         return self._profit_at_zero - self._money * float(self.c @ x)
 
 
-def named_program(form: Form, compact: bool) -> ConeProgram:
+def named_program(problem: Problem, form: Form, compact: bool) -> ConeProgram:
     from scipy.sparse import csr_array
 
     program = program_of(form)
     scales, blocks, cones = program.scales, blocks_of(program), {}
-    units = [scales.order, np.repeat(scales.loss, 2), scales.loss[:1]]
+    units = [scales.order, np.repeat(scales.loss, 2), scales.loss[[0] * program.layout.pieces]]
     widths = {name: part.stop - part.start for name, part in program.map.columns.items()}
     limits = blocks.pop("(27b)")
     for j, limit in enumerate(form.limits):
@@ -91,7 +91,7 @@ def named_program(form: Form, compact: bool) -> ConeProgram:
     heights = {name: int(kept[rows].sum()) for name, rows in where.rows.items() if kept[rows].any()}
     G, A = (csr_array(matrix[:3], matrix.shape) for matrix in (G, A))
     names = where.columns, in_turn(heights), where.equalities
-    at_zero = float((form.price - form.cost.min()) * form.losses[0].constant)
+    at_zero = profit_at_zero(problem, form)
     return ConeProgram(
         c, G, h, sizes, A, b, *names, np.concatenate(units), at_zero, scales.money.item()
     )

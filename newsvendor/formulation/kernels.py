@@ -1,9 +1,12 @@
 """How kernels read a form."""
 
+from math import hypot
 from typing import Any
 
-from newsvendor.model import Floats, Form
+from newsvendor.model import Floats, Form, mean_cost, worst_law
 from socp.jit import kernel
+
+kernel(worst_law), kernel(mean_cost)
 
 
 @kernel
@@ -13,11 +16,39 @@ def weight(spend: Floats, loss: int, supplier: int) -> float:
 
 
 @kernel
+def prepaid(form: Form, supplier: int) -> float:
+    return form.order_cost[supplier] if form.order_cost.size else 0.0
+
+
+@kernel
+def per_order(form: Form, loss: int, supplier: int) -> float:
+    """What one unit ordered adds to a loss's mean."""
+    paid = prepaid(form, supplier) if form.losses[loss].at_cost else 0.0
+    return weight(form.spend, loss, supplier) * form.mean[supplier] + paid
+
+
+@kernel
+def unit_outlay(form: Form, supplier: int, worth: float) -> float:
+    """What one unit ordered costs, less the `worth` of each unit that it delivers."""
+    return (form.cost[supplier] - worth) * form.mean[supplier] + prepaid(form, supplier)
+
+
+@kernel
+def worst_cost(form: Form, m: float, sigma: float) -> float:
+    """What the shortage and the backup cost in the worst case."""
+    if form.reserve == 0:
+        return 0.5 * form.penalty * (m + hypot(m, sigma))
+    law = worst_law(m, sigma, form.reserve, form.first_penalty, form.penalty)
+    return mean_cost(law, form.reserve, form.first_penalty, form.penalty)
+
+
+@kernel
 def form_at(stack: Any, k: int) -> Form:
     return Form(
-        stack.cost[k], stack.mean[k], stack.own[k], stack.lower[k], stack.upper[k],
+        stack.cost[k], stack.order_cost[k], stack.mean[k], stack.own[k],
+        stack.lower[k], stack.upper[k],
         stack.factors[k], stack.spend[k], stack.own_offset[k], stack.offsets[k],
-        stack.losses[k], stack.limits[k],
-        stack.price[k], stack.salvage[k], stack.penalty[k], stack.unit[k],
-        stack.triangular, None,
+        stack.losses[k], stack.limits[k], stack.excess_limits[k],
+        stack.price[k], stack.salvage[k], stack.penalty[k], stack.reserve[k],
+        stack.first_penalty[k], stack.unit[k], stack.triangular, None,
     )  # fmt: skip

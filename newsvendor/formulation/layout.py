@@ -17,15 +17,23 @@ class Layout(NamedTuple):
     upper_rows: int  # n, or 0 if no supplier has a capacity
     own_rows: int  # n, or 0 if no supplier has a risk of its own
     triangular: int
+    excess_limits: int
+    pieces: int  # the cones of (27c): 1, or 3 with a backup that can run out
     m: int  # the column of the shortfall's mean; sigma follows it, then each other loss's pair
-    t1: int
+    t1: int  # or the first of y, with 3 pieces
     lower_row: int
     upper_row: int
     limit_row: int
     cone_row: int
     cone_size: int
+    excess_limit_row: int
     excess_row: int
+    rows: int
     entries: int
+
+    @property
+    def has_start(self) -> bool:
+        return self.excess_limits == 0 and self.pieces == 1
 
     @property
     def own_part(self) -> slice:
@@ -87,19 +95,28 @@ def layout_of(form: Form) -> Layout:
     upper, own, (rank, n) = form.upper, form.own, form.factors.shape[-2:]
     capped, risky = upper.item(upper.argmin()) < inf, own.item(own.argmax()) > 0
     sizes = form.losses.shape[-1], form.limits.shape[-1], rank, n * capped, n * risky
-    return _layout(n, *sizes, int(form.triangular))
+    pieces = 3 if (form.reserve.any() if form.cost.ndim > 1 else form.reserve) else 1  # type: ignore
+    return _layout(n, *sizes, int(form.triangular), form.excess_limits.shape[-1], pieces)
 
 
 @lru_cache(256)
 def _layout(
-    n: int, losses: int, limits: int, r: int, upper: int, own: int, triangle: int
+    n: int,
+    losses: int,
+    limits: int,
+    r: int,
+    upper: int,
+    own: int,
+    triangle: int,
+    fills: int,
+    pieces: int,
 ) -> Layout:
     upper_row, cone_size = losses + n, 2 + own + r
     cone_row = upper_row + upper + limits
     rank = min(r, n) if triangle else r
     per_loss = n + 2 + own + rank * n - triangle * rank * (rank - 1) // 2
     return Layout(
-        *(n, losses, limits, r, upper, own, triangle),
+        *(n, losses, limits, r, upper, own, triangle, fills, pieces),
         m=n,
         t1=n + 2 * losses,
         lower_row=losses,
@@ -107,8 +124,10 @@ def _layout(
         limit_row=upper_row + upper,
         cone_row=cone_row,
         cone_size=cone_size,
-        excess_row=cone_row + losses * cone_size,
-        entries=losses * per_loss + n + upper + 2 * limits + 3,
+        excess_limit_row=(small_cones := cone_row + losses * cone_size),
+        excess_row=small_cones + 3 * fills,
+        rows=small_cones + 3 * (fills + pieces),
+        entries=losses * per_loss + n + upper + 2 * limits + 3 * fills + (24 if pieces > 1 else 3),
     )
 
 
@@ -116,9 +135,15 @@ def map_of(layout: Layout) -> Map:
     n, each = layout.suppliers, range(layout.losses)
     columns = {"q": n} | {numbered(name, k): 1 for k in each for name in ("m", "sigma")}
     rows = {"q >= 0": n, "capacity": layout.upper_rows, "(27b)": layout.limits}
-    rows |= {numbered("deviation", k): layout.cone_size for k in each} | {"(27c)": 3}
+    rows |= {numbered("deviation", k): layout.cone_size for k in each}
+    rows |= {numbered("fill rate", j): 3 for j in range(layout.excess_limits)}
+    rows |= {numbered("(27c)", j): 3 for j in range(layout.pieces)}
     means = {numbered("mean", k): 1 for k in each}
-    return Map(in_turn(columns | {"t1": 1}), in_turn(rows), in_turn(means))
+    return Map(
+        in_turn(columns | ({"y": 3} if layout.pieces > 1 else {"t1": 1})),
+        in_turn(rows),
+        in_turn(means),
+    )
 
 
 def in_turn(sizes: dict[str, int]) -> dict[str, slice]:

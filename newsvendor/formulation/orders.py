@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.formulation.kernels import form_at, weight
+from newsvendor.formulation.kernels import form_at, per_order, unit_outlay, weight, worst_cost
 from newsvendor.formulation.layout import Layout, Program, Scales
 from newsvendor.model import Floats, Form
 from socp.jit import entry, kernel, sqrt
@@ -32,7 +32,7 @@ MOMENTS = np.dtype((np.record, [("expected", "f8"), ("deviation", "f8"), ("magni
 
 
 def moments_at(form: Form, orders: Floats) -> tuple[Moments, float]:
-    """Each loss's moments, and the outlay: Σ (cost - salvage) × expected delivery."""
+    """Each loss's moments, and the outlay: the expected spend, less salvage on all deliveries."""
     moments = np.empty(form.losses.size, MOMENTS)
     return moments, _measure_one(moments, form._replace(linear=None), orders)
 
@@ -93,7 +93,7 @@ def measure(moments: Moments, form: Form, orders: Floats) -> float:
         for i in range(orders.size):
             amount = weight(spend, k, i) * orders[i]
             noise = amount * form.own[i] + (form.own_offset[i] if hedged else 0.0)
-            total += amount * form.mean[i]
+            total += per_order(form, k, i) * orders[i]
             variance += noise * noise
         for j in range(form.factors.shape[0]):
             noise = form.offsets[k, j]
@@ -107,7 +107,7 @@ def measure(moments: Moments, form: Form, orders: Floats) -> float:
         moments[k].expected, moments[k].deviation = (0.0, 0.0) if exact else (mean, std)
     outlay = 0.0
     for i in range(orders.size):
-        outlay += (form.cost[i] - form.salvage) * form.mean[i] * orders[i]
+        outlay += unit_outlay(form, i, form.salvage) * orders[i]
     return outlay
 
 
@@ -125,9 +125,12 @@ def settle(
 ) -> float:
     """z starts with the prices of the bounds."""
     n, shortfall = layout.suppliers, moments[0]
-    promised = 0.5 * form.penalty * scales.loss[0] * (x[layout.m] + x[layout.t1])
+    short = (
+        (x[layout.m] + x[layout.t1]) / 2 if layout.pieces == 1 else x[layout.t1] + x[layout.t1 + 2]
+    )
+    promised = form.penalty * scales.loss[0] * short
     for i in range(n):
-        promised += (form.cost[i] - form.salvage) * form.mean[i] * scales.order[i] * x[i]
+        promised += unit_outlay(form, i, form.salvage) * scales.order[i] * x[i]
     allowed = ACCURACY * max(n * scales.money[0], 0.1 * abs(promised))
 
     for attempt in range(snaps_from, len(SNAPS)):
@@ -142,7 +145,10 @@ def settle(
                 outlay = adjust(orders, moments, form, k, -over - spare)
 
         mean, std = shortfall.expected, shortfall.deviation
-        holds = outlay + 0.5 * form.penalty * (mean + hypot(mean, std)) <= promised + allowed
+        holds = outlay + worst_cost(form, mean, std) <= promised + allowed
+        for j in range(layout.excess_limits):
+            over = (mean + hypot(mean, std)) / 2 - form.excess_limits[j].bound
+            holds &= over <= ACCURACY * max(shortfall.magnitude, scales.loss[0])
         over_at_tip = False
         for j in range(layout.limits):
             k, over = form.limits[j].loss, excess(moments, form.limits[j])
@@ -198,7 +204,7 @@ def adjust(orders: Floats, moments: Moments, form: Form, loss: int, change: floa
     lower, upper, movable = form.lower, form.upper, 0.0
     for i in range(orders.size):
         if lower[i] < orders[i] < upper[i]:
-            movable += weight(form.spend, loss, i) * form.mean[i] * orders[i]
+            movable += per_order(form, loss, i) * orders[i]
     for i in range(orders.size if movable else 0):
         if lower[i] < orders[i] < upper[i]:
             orders[i] = min(max(orders[i] + orders[i] * (change / movable), lower[i]), upper[i])

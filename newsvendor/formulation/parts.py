@@ -7,20 +7,29 @@ import numpy as np
 from newsvendor.formulation.prices import Prices
 from newsvendor.model import Floats, Form, Ints
 
-PER_SUPPLIER = ("cost", "mean", "own", "lower", "upper", "factors", "spend")
+PER_SUPPLIER = (
+    "cost",
+    "order_cost",
+    "mean",
+    "own",
+    "lower",
+    "upper",
+    "factors",
+    "spend",
+    "own_offset",
+)
 GOLDEN = 0.6180339887
 
 
-def _select(form: Form, chosen: Ints) -> Form:
+def select(form: Form, chosen: Ints) -> Form:
     """Copies of the chosen suppliers' columns, with the constants unchanged."""
-    linear, hedges = form.linear, form.own_offset
+    linear, present = form.linear, (f for f in PER_SUPPLIER if getattr(form, f).shape[-1])
     if linear is not None:
         place = np.full(form.size + 1, -1)
         place[chosen], place[-1] = np.arange(chosen.size), chosen.size
         linear = linear._replace(column=(column := place[linear.column])).entries(column >= 0)
     return form._replace(
-        **{field: getattr(form, field).take(chosen, -1) for field in PER_SUPPLIER},
-        own_offset=hedges[chosen] if hedges.size else hedges,
+        **{field: getattr(form, field).take(chosen, -1) for field in present},
         offsets=form.offsets.copy(),
         losses=form.losses.copy(),
         triangular=False,
@@ -30,17 +39,20 @@ def _select(form: Form, chosen: Ints) -> Form:
 
 def restrict(form: Form, free: Ints, orders: Floats) -> Form:
     """The form in which only the `free` suppliers, in rising order, may differ from `orders`."""
-    part, fixed = _select(form, free), orders.copy()
+    part, fixed = select(form, free), orders.copy()
     fixed[free] = 0
     # einsum, because NumPy's BLAS threads would go on spinning and starve SciPy's.
-    for k, (constant, residual) in enumerate(form.losses.tolist()):
+    for k, (constant, residual, at_cost) in enumerate(form.losses.tolist()):
         amounts = form.weights(k) * fixed
         noise = amounts * form.own
         if k == 0 and form.own_offset.size:
             noise += form.own_offset
             noise[free] = 0
         variance = residual**2 + np.einsum("i,i", noise, noise)
-        part.losses[k] = constant + np.einsum("i,i", amounts, form.mean), np.sqrt(variance)
+        constant += np.einsum("i,i", amounts, form.mean)
+        if at_cost and form.order_cost.size:
+            constant += np.einsum("i,i", fixed, form.order_cost)
+        part.losses[k] = constant, np.sqrt(variance), at_cost
         part.offsets[k] += np.einsum("ji,i", form.factors, amounts)
     if form.linear is not None and part.linear is not None:
         bound = form.linear.bound - form.linear.times(np.append(fixed, 0))
@@ -53,7 +65,7 @@ def sample(form: Form, size: int) -> Form:
     # Golden-ratio jitter keeps the sample from falling in step with a pattern in the list.
     edges, copies = np.arange(size + 1) * form.size // size, form.size / size
     jitter = np.arange(size) * GOLDEN % 1 * np.diff(edges)
-    part = _select(form, edges[:-1] + jitter.astype(int))
+    part = select(form, edges[:-1] + jitter.astype(int))
     return part._replace(
         lower=part.lower * copies,
         upper=part.upper * copies,
@@ -96,6 +108,7 @@ def bundled(form: Form, at_zero: Floats, slope: Floats, width: int) -> Form:
     rows = csr_array(entries, (form.linear.bound.size, count + 1)).tocoo()
     return form._replace(
         cost=totals(form.cost * mean * part) / means,
+        order_cost=totals(form.order_cost * part) if form.order_cost.size else form.order_cost,
         mean=means,
         own=own,
         lower=totals(form.lower),

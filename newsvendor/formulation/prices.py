@@ -16,6 +16,7 @@ class Prices(NamedTuple):
     curvature: Floats  # twice each loss's variance: an own risk v costs curvature × v at the margin
     factors: Floats  # each loss's exposure to each factor
     limits: Floats  # each limit's left side: the multipliers of (27b)
+    excess_limits: Floats
     linear: Floats  # each linear limit's left side
     orders: Floats  # each order: positive at its lower bound, negative at its upper, 0 between
 
@@ -42,6 +43,9 @@ def read_prices(form: Form, program: Program, result: socp.Result) -> Prices:
         curvature,
         -cones[:, layout.factor_part],
         z[rows["(27b)"]] / size[form.limits["loss"]],
+        2
+        * z[[rows[numbered("fill rate", j)].start for j in range(layout.excess_limits)]]
+        / size[0],
         np.empty(0) if linear_scale is None else z[rows["linear limits"]] / linear_scale,
         bounds / order,
     )
@@ -59,6 +63,8 @@ def marginal_costs(form: Form, prices: Prices) -> tuple[Floats, Floats]:
     for k, weight in enumerate(form.spend, 1):
         at_zero += weight * (prices.mean[k] * mean + np.einsum("j,ji", prices.factors[k], factors))
         slope = slope + prices.curvature[k] * weight**2
+    if form.order_cost.size:
+        at_zero += form.order_cost * (1 + prices.mean @ form.losses["at_cost"])
     if form.linear is not None:  # the part on the mean shortfall is in prices.mean already
         at_zero += form.linear.priced(prices.linear, form.size + 1)[:-1]
     return at_zero, slope * own * own

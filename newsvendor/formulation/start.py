@@ -35,6 +35,8 @@ class Start(NamedTuple):
 
 @kernel
 def write_start(start: Start, program: Matrices, layout: Layout) -> None:
+    if layout.excess_limits or layout.pieces > 1:  # the engine then makes its own
+        return
     (x, s, z), (c, values, indices, indptr, side) = start, program
     n, p, size = layout.suppliers, layout.losses, layout.cone_size
     limits, cone, excess = layout.limit_row, layout.cone_row, layout.excess_row

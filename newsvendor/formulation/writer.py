@@ -8,10 +8,16 @@ of a typical one, and m and sigma are the loss's mean and deviation.
                lower <= q <= upper, and any linear limits
                m + factor × sigma <= bound                               (27b) with (27d)
                sigma >= |(residual, own risks, factors)|                 for each loss
+               2 bound - m >= |(sigma, m)|                               for each excess limit
                t1 >= |(sigma, m)|                                        (27c)
 
 alpha and t2 are minimised out of (27b) in closed form, which spares the division by `risk` that
 would magnify the engine's residual. `cone_program` puts them back.
+
+With a backup, the shortage costs penalty × max(aⱼ m + bⱼ) over three lines. Its worst mean is the
+least mean of a parabola above them (Natarajan, Sim and Uichanco, 2010), in place of (m + t1) / 2:
+
+    y₀ + y₂    such that    (y₁ - aⱼ sigma)² <= 4 y₂ (y₀ - aⱼ m - bⱼ)    for each line
 """
 
 from math import inf
@@ -20,10 +26,10 @@ from typing import Any
 import numpy as np
 
 from newsvendor.formulation.blocks import Block, Kind, arguments_of, blocks_of, join
-from newsvendor.formulation.kernels import form_at, weight
+from newsvendor.formulation.kernels import form_at, per_order, prepaid, unit_outlay, weight
 from newsvendor.formulation.layout import Layout, Matrices, Program, Scales, layout_of, map_of
 from newsvendor.formulation.start import Start, write_start
-from newsvendor.model import Form, Linear
+from newsvendor.model import Form, Linear, Problem, sure_profit
 from socp.jit import entry, kernel
 
 LEAST_YIELD = 1e-100  # a smaller one cannot serve as a scale
@@ -33,7 +39,7 @@ class Writer:
     """Room for the program of any form with one layout, or for a stack of them."""
 
     def __init__(self, layout: Layout, *stack: int) -> None:
-        columns, rows, p = (*stack, layout.t1 + 1), (*stack, layout.excess_row + 3), layout.losses
+        columns, rows, p = (*stack, layout.t1 + layout.pieces), (*stack, layout.rows), layout.losses
         self._layout, self._map, self._stack = layout, map_of(layout), stack
         self._matrices = Matrices(
             np.zeros(columns),
@@ -43,7 +49,7 @@ class Writer:
             np.empty(rows),
         )
         self._start = x, s, z = Start(np.empty(columns), np.empty(rows), np.empty(rows))
-        self._start_parts = x, s[..., p:], z[..., :p], z[..., p:]
+        self._start_parts = (x, s[..., p:], z[..., :p], z[..., p:]) if layout.has_start else None
         self._arguments: tuple[Any, ...] = ()
 
     def write(self, form: Form) -> Program:
@@ -54,7 +60,8 @@ class Writer:
         )
         (_write_each if stack else _write_one)(self._matrices, self._start, scales, form, layout)
         if not self._arguments:
-            cones = {"l": layout.cone_row - p, "q": [layout.cone_size] * p + [3]}
+            small = layout.excess_limits + layout.pieces
+            cones = {"l": layout.cone_row - p, "q": [layout.cone_size] * p + [3] * small}
             self._arguments = arguments_of(self._matrices, p, cones)
         return Program(self._arguments, self._start_parts, layout, self._map, scales)
 
@@ -62,6 +69,11 @@ class Writer:
 def program_of(form: Form) -> Program:
     program = Writer(layout_of(form)).write(form._replace(linear=None))
     return program if form.linear is None else _with_linear(program, form.linear)
+
+
+def profit_at_zero(problem: Problem, form: Form) -> float:
+    """The profit is this less c'x, in money."""
+    return float(sure_profit(problem) - (form.cost.min() - form.salvage) * form.losses[0].constant)
 
 
 def _with_linear(program: Program, linear: Linear) -> Program:
@@ -99,15 +111,18 @@ def write(out: Matrices, scales: Scales, form: Form, layout: Layout) -> None:
     order, size, money = scales.order, scales.loss, scales.money[0]
 
     for i in range(n):  # (27a)
-        out.c[i] = (form.cost[i] - cheapest) * form.mean[i] * order[i] / money
-    out.c[t1] = 0.5 * form.penalty * size[0] / money
-    out.c[m] = out.c[t1] - (cheapest - form.salvage) * size[0] / money
+        out.c[i] = unit_outlay(form, i, cheapest) * order[i] / money
+    short, over = form.penalty * size[0] / money, (cheapest - form.salvage) * size[0] / money
+    if layout.pieces == 1:
+        out.c[m], out.c[t1] = 0.5 * short - over, 0.5 * short
+    else:
+        out.c[m], out.c[t1], out.c[t1 + 2] = -over, short, short
 
     row = 0
     for k in range(layout.losses):
         row = begin(out, row, form.losses[k].constant / size[k])
         for i in range(n):
-            put(out, row, i, -weight(spend, k, i) * form.mean[i] * order[i] / size[k])
+            put(out, row, i, -per_order(form, k, i) * order[i] / size[k])
         put(out, row, m + 2 * k, 1.0)
     for i in range(n):
         row = begin(out, row, -form.lower[i] / order[i])
@@ -133,26 +148,56 @@ def write(out: Matrices, scales: Scales, form: Form, layout: Layout) -> None:
             row = begin(out, row, form.offsets[k, j] / size[k])
             for i in range(j * layout.triangular, n):
                 put(out, row, i, -weight(spend, k, i) * form.factors[j, i] * order[i] / size[k])
-    for column in (t1, m + 1, m):  # (27c)
-        row = begin(out, row, 0.0)
-        put(out, row, column, -1.0)
+    for j in range(layout.excess_limits):
+        row = put_radius(out, row, m, m, 1.0, 2 * form.excess_limits[j].bound / size[0])
+    if layout.pieces == 1:
+        put_radius(out, row, m, t1, -1.0, 0.0)  # (27c)
+    else:
+        a = form.first_penalty / form.penalty if form.penalty else 0.0
+        b = a * form.reserve / size[0]
+        for slope, level in ((0.0, 0.0), (a, b), (1.0, b)):
+            row = put_line(out, row, m, t1, slope, level)
+
+
+@kernel
+def put_radius(out: Matrices, row: int, m: int, column: int, value: float, side: float) -> int:
+    """side - value × column >= |(sigma, m)|"""
+    put(out, begin(out, row, side), column, value)
+    put(out, begin(out, row + 1, 0.0), m + 1, -1.0)
+    put(out, begin(out, row + 2, 0.0), m, -1.0)
+    return row + 3
+
+
+@kernel
+def put_line(out: Matrices, row: int, m: int, y: int, a: float, b: float) -> int:
+    """w + y₂ >= |(w - y₂, y₁ - a sigma)|,  with w = y₀ - a m - b"""
+    for sign in (-1.0, 1.0):
+        row = begin(out, row, -b)
+        put(out, row, m, a)
+        put(out, row, y, -1.0)
+        put(out, row, y + 2, sign)
+    row = begin(out, row, 0.0)
+    put(out, row, m + 1, a)
+    put(out, row, y + 1, -1.0)
+    return row
 
 
 @kernel
 def choose_scales(scales: Scales, form: Form) -> float:
     """Scales under which the program is the same in any units. Returns the lowest cost."""
-    unit, cheapest = form.unit, inf
+    unit, cheapest, least_paid = form.unit, inf, inf
     for i in range(form.cost.size):
         delivered = max(form.mean[i], form.own[i])
         scales.order[i] = unit / delivered if delivered > LEAST_YIELD else unit
         cheapest = min(cheapest, form.cost[i])
+        least_paid = min(least_paid, form.cost[i] + prepaid(form, i))
     scales.loss[0] = unit
     for k in range(form.spend.shape[0]):
         dearest = 0.0
         for i in range(form.cost.size):
-            dearest = max(dearest, form.spend[k, i])
+            dearest = max(dearest, form.spend[k, i], per_order(form, 1 + k, i))
         scales.loss[1 + k] = unit * (dearest or 1.0)
-    scales.money[0] = unit * (max(form.price, abs(form.salvage)) or cheapest or 1.0)
+    scales.money[0] = unit * (max(form.price, abs(form.salvage), least_paid) or 1.0)
     return cheapest
 
 

@@ -1,16 +1,28 @@
 """What the user states, and its closed forms, in NumPy. It knows nothing of cones or files."""
 
+from newsvendor.model.backup import Backup, mean_cost, worst_law
 from newsvendor.model.checks import Floats, InputError, Ints, require_type
 from newsvendor.model.constraint import Constraint, Loosening, Outcome, ShadowPrice, Standing
 from newsvendor.model.covariance import FactorCovariance
 from newsvendor.model.demand import Demand
 from newsvendor.model.describing import form_of, shape_of, stack_of
+from newsvendor.model.fill_rate import FillRate, fill_rate
 from newsvendor.model.form import Caps, Form, Linear
 from newsvendor.model.joint import Joint, joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
-from newsvendor.model.problem import Problem, is_discrete, most_suppliers, penalty_of, profit_of
+from newsvendor.model.problem import (
+    Problem,
+    cost_of_shortfall,
+    is_covered,
+    is_discrete,
+    most_suppliers,
+    penalties,
+    profit_of,
+    sure_profit,
+)
 from newsvendor.model.risk_limits import ZERO_VAR, Budget, CvarLimit, RiskOutcome, ServiceLevel
 from newsvendor.model.scenarios import Scenarios, fitted
+from newsvendor.model.shapes import SHAPES, Calibration, Shape, chance, checked_shape, shape_name
 from newsvendor.model.suppliers import (
     Suppliers,
     amounts_for,
@@ -19,5 +31,7 @@ from newsvendor.model.suppliers import (
     label_of,
     name_of,
     require,
+    tiers_at,
+    unit_costs,
 )
 from newsvendor.model.terms import Commitment, LinearLimit, MaxShare, MaxSuppliers, TermOutcome

@@ -21,10 +21,9 @@ class Standing(NamedTuple):
 
     suppliers: Suppliers
     demand: Demand
-    salvage: float
-    shortage_cost: float
+    short_and_over: tuple[float, float] | None  # shortage cost and salvage; None with a backup
     orders: Floats
-    loss: Loss  # the one that it limits, or else the shortfall
+    loss: Loss  # the one that it limits, or else the shortage
     bound: float  # of its limit, as stated or as found; inf if it has none
 
 
@@ -120,11 +119,6 @@ class Constraint:
         return 0.0
 
     @property
-    def spends_at_cost(self) -> bool:
-        """Whether its loss's weights are the purchase costs, and so move with them."""
-        return False
-
-    @property
     def limit_name(self) -> str | None:
         """What one more unit of its limit is called, if a user would think of adding one."""
         return "percentage point" if self.measure == "share" else "unit"
@@ -143,7 +137,10 @@ class Constraint:
         return multiplier
 
     def nudged(self, at: Standing) -> tuple["Constraint", float]:
-        """Itself a little looser, and the change in its number, for where duals are not unique."""
+        """Itself a little looser, and the change in its number, for where duals are not unique.
+
+        A kind whose number is the bound of its limit need only give the change.
+        """
         return self, 0.0
 
     def shadow_price(self, at: Standing, worth: float, at_corner: bool) -> ShadowPrice:
@@ -153,8 +150,8 @@ class Constraint:
         """What to try when it cannot be met."""
         raise NotImplementedError
 
-    def hint(self, suppliers: Suppliers, demand: Demand) -> str | None:
-        """A plain cause of its being impossible, if there is one."""
+    def hint(self, suppliers: Suppliers, needed: float) -> str | None:
+        """A plain cause of its being impossible, if there is one, when `needed` must arrive."""
         return None
 
 

@@ -1,13 +1,16 @@
 """The one description of a convex problem: decisions, losses and limits, in the user's units.
 
-The decisions are the orders q, between bounds. A *loss* is a random quantity. Loss 0 is the
-shortfall, and each budget adds one. With weights w (-1 for the shortfall, the unit costs for a
-budget) and standardised independent risks ε, a loss is
+The decisions are the orders q, between bounds. A *loss* is a random quantity. Loss 0 is demand less
+stock, deliveries and all that a backup can add. Each budget adds one. With weights w (-1 for loss
+0, the unit costs for a budget) and standardised independent risks ε, a loss is
 
     constant + Σ w q mean + residual ε₀ + Σ (w q own + own_offset) ε + (factors (w q) + offsets)'ε
 
-The objective prices the worst-case excess of loss 0, and a *limit* is mean + factor × deviation <=
-bound. Fixing some orders only changes the constants, so a part of a form is again a form.
+A loss `at_cost` has the purchase costs for weights, and counts order_cost × q as well.
+
+The objective prices the worst-case excess of loss 0, with one more kink for a backup. A *limit* is
+mean + factor × deviation <= bound, and an *excess limit* bounds that excess itself. Fixing some
+orders only changes the constants, so a part of a form is again a form.
 """
 
 from math import inf
@@ -18,7 +21,8 @@ import numpy as np
 from newsvendor.model.checks import Floats, Ints
 
 Records = Any  # an array of one of these types
-LOSS = np.dtype((np.record, [("constant", "f8"), ("residual", "f8")]))
+LOSS = np.dtype((np.record, [("constant", "f8"), ("residual", "f8"), ("at_cost", "?")]), align=True)
+EXCESS_LIMIT = np.dtype((np.record, [("owner", "i8"), ("bound", "f8")]))
 LIMIT = np.dtype(
     (
         np.record,
@@ -79,6 +83,7 @@ class Form(NamedTuple):
     """In a *stack* of forms, all fields but the last two have one more axis in front."""
 
     cost: Floats  # per delivered unit
+    order_cost: Floats  # per unit ordered: n values, or none
     mean: Floats
     own: Floats
     lower: Floats
@@ -89,9 +94,12 @@ class Form(NamedTuple):
     offsets: Floats  # losses × r
     losses: Records  # of LOSS
     limits: Records  # of LIMIT. An owner is a position in the problem's constraints
+    excess_limits: Records  # of EXCESS_LIMIT
     price: float
     salvage: float
     penalty: float  # per unit short
+    reserve: float  # the capacity of a backup that can run out, or 0
+    first_penalty: float  # per unit bought from it
     unit: float  # a typical delivery
     triangular: bool  # factors[j, i] = 0 for i < j
     linear: Linear | None
@@ -104,6 +112,16 @@ class Form(NamedTuple):
     def weights(self, loss: int) -> Any:
         """What one delivered unit from each supplier adds to a loss."""
         return self.spend[loss - 1] if loss else -1.0
+
+    def per_order(self, loss: int) -> Floats:
+        """What one unit ordered from each supplier adds to a loss's mean."""
+        paid = self.order_cost if self.order_cost.size and self.losses[loss].at_cost else 0.0
+        return self.weights(loss) * self.mean + paid
+
+    def with_costs(self, cost: Floats) -> "Form":
+        return self._replace(
+            cost=cost, spend=np.where(self.losses["at_cost"][1:, None], cost, self.spend)
+        )
 
     def take(self, members: Ints) -> "Form":
         """Some forms of a stack."""
@@ -131,21 +149,29 @@ class Draft:
 
     def __init__(self) -> None:
         self.owner = self.last_loss = 0  # the constraint that is writing; its problem's last loss
-        self.losses: list[tuple[float, float]] = []
+        self.demand = 0.0  # that problem's mean demand
+        self.covered = False  # whether its backup rules out a shortage
+        self.losses: list[tuple[float, float, bool]] = []
+        self.excess_limits: list[tuple[int, float]] = []
         self.spend: list[Floats] = []
         self.limits: list[tuple[int, int, float, float, float]] = []
         self.floors: list[tuple[int, float]] = []
         self.sums: list[tuple[int, Sums]] = []
 
-    def add_loss(self, weights: Floats, constant: float) -> int:
+    def add_loss(self, weights: Floats, constant: float, at_cost: bool) -> int:
         self.spend.append(weights)
-        self.losses.append((constant, 0.0))
+        self.losses.append((constant, 0.0, at_cost))
         self.last_loss += 1
         return self.last_loss
 
     def add_limit(self, loss: int, risk: float, factor: float, bound: float) -> None:
         """A bound of inf is one that has yet to be searched for."""
-        self.limits.append((self.owner, loss, risk, factor, bound))
+        if loss or not self.covered:
+            self.limits.append((self.owner, loss, risk, factor, bound))
+
+    def add_excess_limit(self, bound: float) -> None:
+        if not self.covered:
+            self.excess_limits.append((self.owner, bound))
 
     def add_floor(self, supplier: int, order: float) -> None:
         self.floors.append((supplier, order))

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.model import checks
+from newsvendor.model.backup import Backup
 from newsvendor.model.checks import Floats, InputError, set_field
 from newsvendor.model.constraint import Constraint
 from newsvendor.model.demand import Demand, DemandNoise, split_noise
-from newsvendor.model.suppliers import Suppliers
+from newsvendor.model.suppliers import Suppliers, fixed_costs, unit_costs
+
+# A backup of this multiple of demand moves no order by running out, and would spoil the scaling.
+ENDLESS = 1e4
 
 
 class _Derived:
@@ -28,9 +32,13 @@ class Problem(_Derived):
     suppliers : Suppliers
     demand : Demand
     price, salvage, shortage_cost : float
-        The money earned per unit sold, earned per unit left over, and paid per unit short.
+        The money earned per unit sold, earned per unit left over, and paid per unit short. With
+        no price, as for a component, profit is minus the cost, and plans are shown as costs.
     constraints : iterable
         Service levels, budgets and sourcing terms.
+    stock : float
+        Units on hand, already paid for.
+    backup : Backup, optional
 
     Raises
     ------
@@ -50,15 +58,20 @@ class Problem(_Derived):
     salvage: float
     shortage_cost: float
     constraints: tuple[Constraint, ...]
+    stock: float = 0.0
+    backup: Backup | None = None
 
     def __init__(
         self,
         suppliers: Suppliers,
         demand: Demand,
-        price: float,
+        price: float = 0.0,
         salvage: float = 0.0,
         shortage_cost: float = 0.0,
         constraints: Iterable[Constraint] = (),
+        *,
+        stock: float = 0.0,
+        backup: Backup | None = None,
     ) -> None:
         if not isinstance(suppliers, Suppliers):
             raise TypeError(f"suppliers must be a Suppliers, not {type(suppliers).__name__}")
@@ -72,6 +85,13 @@ class Problem(_Derived):
                 f"salvage ({salvage:g}) exceeds price + shortage_cost ({price + shortage_cost:g}): "
                 "a unit left over cannot be worth more than a unit sold"
             )
+        if backup is not None:
+            checks.require_type("backup", backup, Backup)
+            if not salvage <= backup.cost <= price + shortage_cost:
+                raise InputError(
+                    f"cost of {backup} is {backup.cost:g}: it must lie between salvage "
+                    f"({salvage:g}) and price + shortage_cost ({price + shortage_cost:g})"
+                )
         constraints = (constraints,) if isinstance(constraints, Constraint) else tuple(constraints)
         seats = None
         for constraint in constraints:
@@ -87,13 +107,37 @@ class Problem(_Derived):
         set_field(self, "salvage", salvage)
         set_field(self, "shortage_cost", shortage_cost)
         set_field(self, "constraints", constraints)
+        set_field(self, "stock", checks.number("stock", stock, 0))
+        set_field(self, "backup", backup)
         set_field(self, "_noise", noise)
         set_field(self, "_seats", seats)
 
 
-def penalty_of(problem: Problem) -> float:
-    """p + u - s: what each unit of shortage takes off the profit."""
-    return problem.price + problem.shortage_cost - problem.salvage
+def is_covered(problem: Problem) -> bool:
+    """Whether there is a backup that cannot run out."""
+    backup, demand = problem.backup, problem.demand
+    return backup is not None and backup.capacity > ENDLESS * (demand.mean + demand.std)
+
+
+def penalties(problem: Problem) -> tuple[float, float, float]:
+    """A form's `penalty`, `reserve` and `first_penalty`. With no backup, p + u - s."""
+    penalty, backup = problem.price + problem.shortage_cost - problem.salvage, problem.backup
+    if backup is None:
+        return penalty, 0.0, penalty
+    first = backup.cost - problem.salvage
+    return (first, 0.0, first) if is_covered(problem) else (penalty, backup.capacity, first)
+
+
+def sure_profit(problem: Problem) -> float:
+    """The part of (1) that no order changes."""
+    return (problem.price - problem.salvage) * problem.demand.mean + problem.salvage * problem.stock
+
+
+def cost_of_shortfall(problem: Problem, shortfall: Floats) -> Floats:
+    """What (1) loses to the backup and to unmet demand."""
+    over, backup = np.maximum(shortfall, 0), problem.backup or Backup(0, 0)
+    bought, penalty = np.minimum(over, backup.capacity), problem.price + problem.shortage_cost
+    return backup.cost * bought + penalty * (over - bought) - problem.salvage * over
 
 
 def most_suppliers(problem: Problem) -> int:
@@ -102,22 +146,22 @@ def most_suppliers(problem: Problem) -> int:
 
 
 def is_discrete(problem: Problem) -> bool:
-    """Whether using a supplier at all is a decision, which makes the problem nonconvex."""
+    """Whether using a supplier, a price tier or a pack is a decision, which is not convex."""
     suppliers = problem.suppliers
-    if suppliers._min_order is suppliers._fixed_cost is problem._seats is None:
-        return False
-    limited = most_suppliers(problem) < len(suppliers)
-    return limited or bool(suppliers.min_order.any() or suppliers.fixed_cost.any())
+    if suppliers._lumpy:
+        return True
+    return problem._seats is not None and problem._seats < len(suppliers)
 
 
 def profit_of(problem: Problem, orders: Floats, demand: Floats, yields: Floats) -> Floats:
     """(1), less fixed costs, for each value of `demand` and row of `yields`."""
     suppliers = problem.suppliers
-    supply = yields @ orders
+    cost = unit_costs(suppliers, orders)
     return (
-        problem.price * np.minimum(demand, supply)
-        + problem.salvage * np.maximum(supply - demand, 0)
-        - problem.shortage_cost * np.maximum(demand - supply, 0)
-        - yields @ (suppliers.cost * orders)
-        - suppliers.fixed_cost @ (orders > 0)
+        (problem.price - problem.salvage) * demand
+        + problem.salvage * problem.stock
+        - yields @ ((cost - problem.salvage) * orders)
+        - cost_of_shortfall(problem, demand - problem.stock - yields @ orders)
+        - suppliers.order_cost @ orders
+        - fixed_costs(suppliers, orders)
     )

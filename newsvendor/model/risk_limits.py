@@ -15,13 +15,20 @@ from newsvendor.model.constraint import (
     Standing,
     last_digit,
 )
-from newsvendor.model.demand import Demand
 from newsvendor.model.form import Draft
 from newsvendor.model.labels import own_copy
-from newsvendor.model.loss import TIGHT, cvar_factor, cvar_risk, var_factor
+from newsvendor.model.loss import TIGHT, Loss, var_factor
+from newsvendor.model.shapes import (
+    Calibration,
+    Shape,
+    chance,
+    checked_shape,
+    safety_factor,
+    shape_name,
+)
 from newsvendor.model.suppliers import Suppliers, amounts_for
 
-ZERO_VAR = "zero-var"
+ZERO_VAR, ANY = "zero-var", "any"
 CvarLimit = float | Literal["zero-var"]
 
 
@@ -35,6 +42,8 @@ class RiskOutcome:
         The constraint, whether it is met, and whether only just.
     probability, value_at_risk, cvar : float
         The chance that the shortfall or overspend is positive; its VaR and CVaR at the risk.
+    assumed_probability : float
+        That chance if the loss has the constraint's shape.
     cvar_limit : float or None
         As given, or as found by "zero-var" if that needed one.
 
@@ -53,6 +62,7 @@ class RiskOutcome:
     cvar_limit: float | None
     satisfied: bool
     binding: bool
+    assumed_probability: float
 
 
 class RiskLimit(Constraint):
@@ -60,6 +70,7 @@ class RiskLimit(Constraint):
 
     risk: float
     cvar_limit: CvarLimit
+    shape: Shape
     key: str  # the kind's name in JSON
 
     @property
@@ -70,36 +81,61 @@ class RiskLimit(Constraint):
     def limit_name(self) -> str | None:
         return "unit of CVaR" if self.cvar_limit else None
 
+    @property
+    def factor(self) -> float:
+        return safety_factor(self.shape, self.risk)
+
     def outcome(self, at: Standing) -> RiskOutcome:
-        alpha, cvar = at.loss.value_at_risk(self.risk), at.loss.cvar(self.risk)
-        excess, margin = alpha if self.searched else cvar - at.bound, TIGHT * at.loss.size
-        limit = at.bound if at.bound < inf else None
-        binding = abs(excess) <= margin or (self.searched and limit is not None)
-        return RiskOutcome(self, at.loss.probability, alpha, cvar, limit, excess <= margin, binding)
+        loss, limit = at.loss, at.bound if at.bound < inf else None
+        alpha, cvar = loss.value_at_risk(self.risk), loss.cvar(self.risk)
+        excess = alpha if self.searched else loss.mean + self.factor * loss.std - at.bound
+        met, only_just = excess <= TIGHT * loss.size, abs(excess) <= TIGHT * loss.size
+        binding = only_just or (self.searched and limit is not None)
+        assumed = chance(self.shape, loss)
+        return RiskOutcome(self, loss.probability, alpha, cvar, limit, met, binding, assumed)
 
     def nudged(self, at: Standing) -> tuple[Constraint, float]:
-        step = NUDGE * (at.loss.size or 1.0) if at.bound < inf else 0.0
-        return (replace(self, cvar_limit=at.bound + step) if step else self), step  # type: ignore
+        return self, NUDGE * (at.loss.size or 1.0) if at.bound < inf else 0.0
 
     def shadow_price(self, at: Standing, worth: float, at_corner: bool) -> ShadowPrice:
-        worth = max(worth, 0.0)
-        slope = (at.loss.cvar(self.risk) - at.loss.value_at_risk(self.risk)) / self.risk  # of -CVaR
-        return ShadowPrice(self, worth, None if self.searched else worth * slope)
+        worth, step = max(worth, 0.0), 1e-5 * min(self.risk, 1 - self.risk)
+        if self.searched or isinstance(self.shape, Calibration):  # whose factor moves in jumps
+            return ShadowPrice(self, worth)
+        low, high = (safety_factor(self.shape, self.risk + side * step) for side in (1, -1))
+        return ShadowPrice(self, worth, worth * at.loss.std * (high - low) / (2 * step))
+
+    def _state(self, risk: Any, cvar_limit: Any, shape: Any) -> None:
+        set_field(self, "risk", risk := checks.probability("risk", risk))
+        set_field(self, "cvar_limit", cvar_limit := _limit(cvar_limit))
+        set_field(self, "shape", shape)
+        if shape is not ANY and checked_shape(shape) != ANY:
+            if cvar_limit != 0:
+                raise InputError(
+                    f"a {shape_name(shape)} shape bounds a chance and not a CVaR, so it cannot go "
+                    f"with the cvar_limit {cvar_limit!r}"
+                )
+            if risk >= 0.5:
+                raise InputError(
+                    f"with a {shape_name(shape)} shape, risk must be under 0.5, not {risk:g}"
+                )
+
+    def _promise(self) -> str:
+        return f"risk {self.risk:g}" + f", {shape_name(self.shape)}" * (self.shape != ANY)
 
     def _write_on(self, draft: Draft, loss: int) -> None:
         bound = inf if isinstance(self.cvar_limit, str) else self.cvar_limit
-        draft.add_limit(loss, self.risk, cvar_factor(self.risk), bound)
+        draft.add_limit(loss, self.risk, safety_factor(self.shape, self.risk), bound)
 
     def _in_the_end(self) -> tuple[float, float]:
         """(k, c) such that it comes to mean + k deviation <= c: the CVaR, or the paper's alpha."""
         if isinstance(self.cvar_limit, str):
             return var_factor(self.risk), 0.0
-        return cvar_factor(self.risk), self.cvar_limit
+        return self.factor, self.cvar_limit
 
 
 @dataclass(frozen=True, init=False)
 class ServiceLevel(RiskLimit):
-    """Run short with probability at most `risk`, under any distribution with the given moments.
+    """Run short with probability at most `risk`: by default, whatever the distribution.
 
     Parameters
     ----------
@@ -108,11 +144,14 @@ class ServiceLevel(RiskLimit):
     cvar_limit : float or "zero-var"
         The most, in units, for the mean of the worst `risk` share of shortfalls. 0 guarantees the
         risk. "zero-var" is the paper's rule, which can run short 4 risk (1 - risk) of the time.
+    shape : {"any", "unimodal", "symmetric-unimodal", "normal"} or Calibration
+        What is assumed of the shortfall's distribution. The more, the less safety stock; the risk
+        must then be under 0.5. A few all-or-nothing suppliers do not give a unimodal shortfall.
 
     Raises
     ------
     ValueError
-        If a number is out of range.
+        If a number is out of range, or a shape comes with a `cvar_limit`.
 
     Examples
     --------
@@ -122,14 +161,14 @@ class ServiceLevel(RiskLimit):
 
     risk: float
     cvar_limit: CvarLimit
+    shape: Shape
     key = "service_level"
 
-    def __init__(self, risk: float, cvar_limit: CvarLimit = 0.0) -> None:
-        set_field(self, "risk", checks.probability("risk", risk))
-        set_field(self, "cvar_limit", _limit(cvar_limit))
+    def __init__(self, risk: float, cvar_limit: CvarLimit = 0.0, *, shape: Shape = ANY) -> None:
+        self._state(risk, cvar_limit, shape)
 
     def __str__(self) -> str:
-        return f"the service level (risk {self.risk:g})"
+        return f"the service level ({self._promise()})"
 
     def write(self, draft: Draft, suppliers: Suppliers) -> None:
         self._write_on(draft, 0)
@@ -141,29 +180,33 @@ class ServiceLevel(RiskLimit):
         """
         price, (m, sigma, _) = super().shadow_price(at, worth, at_corner), at.loss
         worth = price.value
-        if at_corner and self.outcome(at).binding:
+        if at.short_and_over is None or (at_corner and self.outcome(at).binding):
             return price
-        odds = k = cvar_factor(self.risk)
+        odds = k = self.factor
         if worth and not self.searched:
             odds = (hypot(m, sigma) - m) / sigma
         return replace(
             price,
-            equivalent_shortage_cost=at.shortage_cost + worth * (1 + k * odds),
-            equivalent_salvage=at.salvage + worth * (1 - k / odds),
+            equivalent_shortage_cost=at.short_and_over[0] + worth * (1 + k * odds),
+            equivalent_salvage=at.short_and_over[1] + worth * (1 - k / odds),
         )
 
     def loosenings(self, reach: Reach) -> list[Loosening]:
         k, risk = reach.largest_factor(*self._in_the_end()), self.risk
         if k is not None:  # alpha's factor is (k - 1 / k) / 2 for the CVaR's k
-            risk = max(risk, cvar_risk(k + hypot(1, k) if self.searched else k))
-        words = "lowest", "shortage risk"
-        return [Loosening("risk", risk, 0.9999, last_digit(risk, 4), close=0.02, words=words)]
+            risk = max(
+                risk, chance(self.shape, Loss(-(k + hypot(1, k) if self.searched else k), 1))
+            )
+        if isinstance(self.shape, Calibration):  # its chances are too coarse to rule anything out
+            risk = self.risk
+        words, loosest = ("lowest", "shortage risk"), 0.9999 if self.shape == ANY else 0.4999
+        return [Loosening("risk", risk, loosest, last_digit(risk, 4), close=0.02, words=words)]
 
-    def hint(self, suppliers: Suppliers, demand: Demand) -> str | None:
+    def hint(self, suppliers: Suppliers, needed: float) -> str | None:
         mean = suppliers.yield_mean
         supply = mean[mean > 0] @ suppliers.capacity[mean > 0]
-        text = f"Deliveries average at most {supply:,.10g}, against a demand of {demand.mean:,.10g}"
-        return text if supply < demand.mean else None
+        text = f"Deliveries average at most {supply:,.10g}, against a demand of {needed:,.10g}"
+        return text if supply < needed else None
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -175,14 +218,17 @@ class Budget(RiskLimit):
     limit, risk : float
         An amount of money, and a probability strictly between 0 and 1.
     unit_cost : float or array of shape (n,), optional
-        What each delivered unit takes from the budget. By default its purchase cost.
+        What each delivered unit takes from the budget. By default the price paid, and then
+        any `order_cost` counts too.
     cvar_limit : float or "zero-var"
         As for `ServiceLevel`, in money, on spend minus limit.
+    shape : {"any", "unimodal", "symmetric-unimodal", "normal"}
+        What is assumed of the spend's distribution, as for `ServiceLevel`.
 
     Raises
     ------
     ValueError
-        If a number is out of range.
+        If a number is out of range, or a shape comes with a `cvar_limit`.
 
     Examples
     --------
@@ -194,32 +240,40 @@ class Budget(RiskLimit):
     risk: float
     unit_cost: Any
     cvar_limit: CvarLimit
+    shape: Shape
     key = "budget"
 
     def __init__(
-        self, limit: float, risk: float, unit_cost: Any = None, cvar_limit: CvarLimit = 0.0
+        self,
+        limit: float,
+        risk: float,
+        unit_cost: Any = None,
+        cvar_limit: CvarLimit = 0.0,
+        *,
+        shape: str = ANY,
     ) -> None:
         set_field(self, "unit_cost", own_copy("unit_cost", unit_cost))
         set_field(self, "limit", checks.number("limit", limit, 0))
-        set_field(self, "risk", checks.probability("risk", risk))
-        set_field(self, "cvar_limit", _limit(cvar_limit))
+        if isinstance(shape, Calibration):
+            raise InputError(
+                "a calibration is learned from shortfalls, so it is no shape for a budget"
+            )
+        self._state(risk, cvar_limit, shape)
 
     def __str__(self) -> str:
-        return f"the budget of {self.limit:,.10g} (risk {self.risk:g})"
+        return f"the budget of {self.limit:,.10g} ({self._promise()})"
 
     @property
     def limit_name(self) -> str:
         return "unit of CVaR" if self.searched else "unit of budget"
 
-    @property
-    def spends_at_cost(self) -> bool:
-        return self.unit_cost is None
-
     def check(self, suppliers: Suppliers) -> None:
         self._weights(suppliers)
 
     def write(self, draft: Draft, suppliers: Suppliers) -> None:
-        self._write_on(draft, draft.add_loss(self._weights(suppliers), -self.limit))
+        self._write_on(
+            draft, draft.add_loss(self._weights(suppliers), -self.limit, self.unit_cost is None)
+        )
 
     def loosenings(self, reach: Reach) -> list[Loosening]:
         k, allowed = self._in_the_end()

@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.model import checks, covariance
-from newsvendor.model.checks import Floats, InputError, read_only
+from newsvendor.model import checks, contracts, covariance
+from newsvendor.model.checks import Floats, InputError, Ints, read_only
 from newsvendor.model.covariance import FactorCovariance
 from newsvendor.model.labels import Labels, labels_of
+
+PLAIN = {np.ndarray, type(None)}
+NO_BREAKS: contracts.Breaks = {}
 
 
 class Suppliers:
@@ -35,6 +38,13 @@ class Suppliers:
         In units. An order is at most the first (inf or None: no limit), and 0 or at least the last.
     fixed_cost : array of shape (n,), optional
         Money paid to each supplier used.
+    order_cost, pack_size : array of shape (n,), optional
+        Money per unit ordered, whatever arrives; and units of which an order is a whole multiple
+        (None for any amount).
+    price_breaks : mapping, optional
+        From some suppliers to rising pairs (order, cost): from that order on, all units cost that.
+    lead_time : array of shape (n,), optional
+        Whole periods from an order to its arrival. Only a `Horizon` looks at it.
     names : n strings, optional
 
     Raises
@@ -49,10 +59,16 @@ class Suppliers:
     """
 
     __slots__ = (
-        *("_capacity", "_cost", "_factors", "_fixed_cost", "_index", "_mean", "_min_order"),
-        *("_names", "_own", "_positions", "_triangular"),
+        *("_cost", "_mean", "_own", "_factors", "_triangular", "_capacity"),
+        *("_order_cost", "_min_order", "_fixed_cost", "_pack", "_breaks", "_lumpy", "_lead_time"),
+        *("_names", "_index", "_positions"),
     )
     _own: Floats
+    _order_cost: Any  # this and the next four are None if they were not given
+    _min_order: Any
+    _fixed_cost: Any
+    _pack: Any
+    _lead_time: Any
 
     def __init__(
         self,
@@ -65,6 +81,10 @@ class Suppliers:
         capacity: Any = None,
         min_order: Any = None,
         fixed_cost: Any = None,
+        order_cost: Any = None,
+        pack_size: Any = None,
+        price_breaks: Any = None,
+        lead_time: Any = None,
         names: Iterable[Any] | None = None,
     ) -> None:
         if (yield_std is None) == (yield_covariance is None):
@@ -82,13 +102,18 @@ class Suppliers:
         index, labels = None, None if names is None else _distinct(names)
         if "pandas" in sys.modules:
             given = cost, yield_mean, yield_std, capacity, min_order, fixed_cost, loadings
-            if any(hasattr(values, "axes") for values in (*given, correlation, yield_covariance)):
+            others = correlation, yield_covariance, order_cost, pack_size, lead_time
+            if not PLAIN.issuperset(map(type, given + others)) and any(
+                map(labels_of, given + others)
+            ):
                 order = Labels(labels, labels_of(names))
                 fields = "cost", "yield_mean", std_field, "capacity", "min_order", "fixed_cost"
                 arranged = map(order.adopt, (*fields, "loadings"), given)
                 cost, yield_mean, yield_std, capacity, min_order, fixed_cost, loadings = arranged
                 correlation = order.adopt("correlation", correlation, square=True)
                 yield_covariance = order.adopt("yield_covariance", yield_covariance, square=True)
+                terms = map(order.adopt, ("order_cost", "pack_size", "lead_time"), others[2:])
+                order_cost, pack_size, lead_time = terms
                 labels, index = order.names and _distinct(order.names), order.index
         self._names, self._index = labels, index
         self._positions: dict[str, int] | None = None
@@ -104,9 +129,27 @@ class Suppliers:
         else:
             root = self._own, _no_factors(count), False
         self._own, self._factors, self._triangular = root
-        self._min_order = None if min_order is None else amounts_for(self, "min_order", min_order)
-        self._fixed_cost = (
-            None if fixed_cost is None else amounts_for(self, "fixed_cost", fixed_cost)
+        self._order_cost = self._min_order = self._fixed_cost = self._pack = None
+        self._breaks, self._lumpy, self._lead_time = NO_BREAKS, False, None
+        if lead_time is not None:
+            self._lead_time = lead = amounts_for(self, "lead_time", lead_time)
+            require(self, "lead_time", lead, lead % 1 == 0, "a whole number of periods")
+        if not (order_cost is min_order is fixed_cost is pack_size is price_breaks is None):
+            self._read_terms(order_cost, min_order, fixed_cost, pack_size, price_breaks)
+
+    def _read_terms(self, paid: Any, least: Any, fixed: Any, packs: Any, breaks: Any) -> None:
+        given = {"order_cost": paid, "min_order": least, "fixed_cost": fixed}
+        self._order_cost, self._min_order, self._fixed_cost = (
+            None if values is None else amounts_for(self, field, values)
+            for field, values in given.items()
+        )
+        if packs is not None:
+            self._pack = contracts.pack_sizes(packs, self._capacity, self._names)
+        if breaks is not None:
+            self._breaks = contracts.checked_breaks(breaks, self._places(), self._names)
+        within_reach = any(tiers[0][0] <= self._capacity[i] for i, tiers in self._breaks.items())
+        self._lumpy = within_reach or any(
+            map(np.any, (self.min_order, self.fixed_cost, self.pack_size))
         )
 
     def _read_columns(self, cost: Any, mean: Any, std_field: str, std: Any, capacity: Any) -> None:
@@ -150,8 +193,14 @@ class Suppliers:
         array([5000., 5000.])
         """
         kept = {"cost": self._cost, "yield_mean": self._mean, "capacity": self._capacity}
-        terms = {"min_order": self._min_order, "fixed_cost": self._fixed_cost, "names": self._names}
-        for field in changes.keys() & {*kept, "min_order", "fixed_cost", "yield_std"}:
+        kept |= {"min_order": self._min_order, "fixed_cost": self._fixed_cost}
+        kept |= {
+            "order_cost": self._order_cost,
+            "pack_size": self._pack,
+            "lead_time": self._lead_time,
+        }
+        terms = {"price_breaks": self._breaks or None, "names": self._names}
+        for field in changes.keys() & {*kept, "yield_std"}:
             changes[field] = in_order(self, field, changes[field])
         own, loadings, same = self._own, self._factors.T, False
         if "correlation" in changes:
@@ -205,11 +254,31 @@ class Suppliers:
 
     @property
     def min_order(self) -> Floats:
-        return read_only(np.zeros(len(self)) if self._min_order is None else self._min_order)
+        return self._or_zeros(self._min_order)
 
     @property
     def fixed_cost(self) -> Floats:
-        return read_only(np.zeros(len(self)) if self._fixed_cost is None else self._fixed_cost)
+        return self._or_zeros(self._fixed_cost)
+
+    @property
+    def order_cost(self) -> Floats:
+        return self._or_zeros(self._order_cost)
+
+    @property
+    def pack_size(self) -> Floats:
+        """0 for a supplier that sells any amount."""
+        return self._or_zeros(self._pack)
+
+    @property
+    def lead_time(self) -> Floats:
+        return self._or_zeros(self._lead_time)
+
+    @property
+    def price_breaks(self) -> dict[str, tuple[tuple[float, float], ...]]:
+        return {name_of(self, i): tiers for i, tiers in self._breaks.items()}
+
+    def _or_zeros(self, values: Floats | None) -> Floats:
+        return read_only(np.zeros(len(self)) if values is None else values)
 
     def _places(self) -> dict[str, int]:
         if self._positions is None:
@@ -219,6 +288,24 @@ class Suppliers:
 
 def fixed_costs(suppliers: Suppliers, orders: Floats) -> float:
     return 0.0 if suppliers._fixed_cost is None else float(suppliers._fixed_cost @ (orders > 0))
+
+
+def tiers_at(suppliers: Suppliers, orders: Floats) -> Ints:
+    """How many of its price breaks each order has reached."""
+    tiers = np.zeros(len(suppliers), int)
+    for i, breaks in suppliers._breaks.items():
+        tiers[i] = sum(orders[i] >= order for order, _ in breaks)
+    return tiers
+
+
+def unit_costs(suppliers: Suppliers, orders: Floats) -> Floats:
+    """What a delivered unit costs at these orders."""
+    costs = suppliers._cost.copy()
+    if suppliers._breaks:
+        tiers = tiers_at(suppliers, orders)
+        for i in np.flatnonzero(tiers).tolist():
+            costs[i] = suppliers._breaks[i][tiers[i] - 1][1]
+    return costs
 
 
 def name_of(suppliers: Suppliers, i: int) -> str:

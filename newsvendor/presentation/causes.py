@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from newsvendor.errors import Conflict, Diagnosis, Remedy
-from newsvendor.model import Constraint, Loosening, Problem, label_of
+from newsvendor.model import Constraint, Loosening, Problem, label_of, unit_costs
 
 MOST_NAMED = 6
-TERMS = {"capacity": "capacities", "min_order": "minimum orders"}
+TERMS = {"capacity": "capacities", "min_order": "minimum orders", "pack_size": "packs"}
 
 
 def impossible(constraints: Sequence[Constraint]) -> str:
@@ -21,10 +21,12 @@ def impossible(constraints: Sequence[Constraint]) -> str:
 def unbounded(problem: Problem) -> str:
     suppliers = problem.suppliers
     unlimited = np.isinf(suppliers.capacity) & (suppliers.yield_mean > 0)
-    i = int(np.where(unlimited, suppliers.cost, np.inf).argmin())
+    cost = unit_costs(suppliers, suppliers.capacity)  # at the last price break
+    cost[unlimited] += suppliers.order_cost[unlimited] / suppliers.yield_mean[unlimited]
+    i = int(np.where(unlimited, cost, np.inf).argmin())
     return (
         f"profit has no bound: {label_of(suppliers, i)} has no capacity, and its cost "
-        f"({suppliers.cost[i]:g}) is below the salvage value ({problem.salvage:g})"
+        f"({cost[i]:g}) is below the salvage value ({problem.salvage:g})"
     )
 
 
@@ -36,7 +38,10 @@ def worded(problem: Problem, found: Conflict, detail: str) -> Diagnosis:
         message += f" within the suppliers' {' and '.join(TERMS[term] for term in terms)}"
     if detail and any(limit.searched for limit in conflict):
         message += f": {detail}"
-    hints = dict.fromkeys(limit.hint(problem.suppliers, problem.demand) for limit in conflict)
+    needed = (
+        problem.demand.mean - problem.stock - (problem.backup.capacity if problem.backup else 0)
+    )
+    hints = dict.fromkeys(limit.hint(problem.suppliers, needed) for limit in conflict)
     sentences = [message, *filter(None, hints), *(_advice(*r) for r in remedies[:MOST_NAMED])]
     if any(not remedy.sufficient for remedy, _ in remedies):
         sentences.append("That ends this conflict, but another constraint must give way too")

@@ -6,7 +6,7 @@ import numpy as np
 
 from newsvendor.analysis import Assessment, Margins, Outcomes, Points, TwoPoint
 from newsvendor.model import Scenarios, name_of
-from newsvendor.presentation.layout import amount, paragraphs, percent, table
+from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 from newsvendor.presentation.record import QUANTILES
 from newsvendor.presentation.text import (
     MOST_ROWS,
@@ -14,6 +14,7 @@ from newsvendor.presentation.text import (
     largest,
     order_rows,
     shown_suppliers,
+    supply_lines,
 )
 
 MOST_COLUMNS = 8  # suppliers in a sweep's table
@@ -28,19 +29,22 @@ def margins_text(found: Margins) -> str:
         cells = [amount(values[i], dearest) if isfinite(values[i]) else "" for values in figures]
         rows.append([name_of(suppliers, i), *cells])
     return paragraphs(
-        table(rows) + _others(len(suppliers) - shown.size), constraint_lines(plan, found)
+        table(rows) + _others(len(suppliers) - shown.size),
+        [*constraint_lines(plan, found), *supply_lines(plan, found)],
     )
 
 
 def simulation_text(simulation: Outcomes) -> str:
-    mean, profits = simulation.mean_profit, simulation.quantile(QUANTILES)
+    word, sign = Money.at(simulation.plan.problem.price)
+    mean, profits = sign * simulation.mean_profit, sign * simulation.quantile(QUANTILES)[::sign]
+    shares = QUANTILES if sign > 0 else [1 - share for share in reversed(QUANTILES)]
     size = np.abs(profits).max()
-    rows = [["Mean profit", amount(mean, size)]]
+    rows = [[f"Mean {word}", amount(mean, size)]]
     if isfinite(simulation.standard_error):
         rows.append(["Its standard error", amount(simulation.standard_error, size)])
     rows += [
-        [f"{percent(share)} quantile of profit", amount(profit, size)]
-        for share, profit in zip(QUANTILES, profits, strict=True)
+        [f"{percent(share)} quantile of {word}", amount(profit, size)]
+        for share, profit in zip(shares, profits, strict=True)
     ]
     rows.append(["Shortage frequency", percent(simulation.shortage_frequency)])
     rows.append(["Fill rate", percent(simulation.fill_rate)])
@@ -51,13 +55,18 @@ def simulation_text(simulation: Outcomes) -> str:
     return paragraphs(f"{title}\n{table(rows)}", simulation.notes)
 
 
+def sweep_money(sweep: Points) -> Money:
+    return Money.at(sweep.problem.price or sweep.parameter == "price")
+
+
 def sweep_text(sweep: Points) -> str:
     """A row per value, with the expected deliveries of the largest suppliers."""
     suppliers, deliveries = sweep.problem.suppliers, sweep.expected_deliveries
     shown = largest(np.nansum(deliveries, axis=0), MOST_COLUMNS)
     total, profit = deliveries.sum(axis=1), np.abs(sweep.worst_case_profit)
     most_total, most_profit = np.nan_to_num(total).max(), np.nan_to_num(profit).max()
-    header = [sweep.parameter, "Worst-case profit", "Chance of shortage", "Expected delivery"]
+    word, sign = sweep_money(sweep)
+    header = [sweep.parameter, f"Worst-case {word}", "Chance of shortage", "Expected delivery"]
     rows = [header + [name_of(suppliers, i) for i in shown]]
     reasons = []
     for k, plan in enumerate(sweep.plans):
@@ -66,7 +75,7 @@ def sweep_text(sweep: Points) -> str:
             reasons.append(f"At {cells[0]}: {sweep.reasons[k]}")
             cells += [sweep.statuses[k]] + [""] * (2 + shown.size)
         else:
-            cells += [amount(plan.worst_case_profit, most_profit)]
+            cells += [amount(sign * plan.worst_case_profit, most_profit)]
             cells += [percent(plan.shortage_probability)]
             cells += [amount(value, most_total) for value in (total[k], *deliveries[k, shown])]
         rows.append(cells)
@@ -84,16 +93,18 @@ def worst_case_text(worst: TwoPoint) -> str:
     rows = [["", "Least", "Greatest"]]
     rows += [[name_of(suppliers, i), *map("{:.4f}".format, worst.yield_ranges[i])] for i in shown]
     rows += [["Demand", *map(amount, worst.demand_range)]]
-    rows += [["Profit", *map(amount, worst.profit_range)]]
+    word, sign = Money.at(plan.problem.price)
+    rows += [[word.capitalize(), *(amount(sign * end) for end in worst.profit_range[::sign])]]
     ranges = table(rows) + _others(len(suppliers) - shown.size)
     return paragraphs(table(law, 0), ranges, worst.notes)
 
 
 def informed_text(plan: Assessment, known: str | Scenarios, profit: float) -> str:
     under = "under normal laws" if isinstance(known, str) else f"over {len(known):,} scenarios"
+    word, sign = Money.at(plan.problem.price)
     profits = [
-        [f"Expected profit {under}", amount(profit)],
-        ["Worst-case expected profit", amount(plan.worst_case_profit)],
+        [f"Expected {word} {under}", amount(sign * profit)],
+        [f"Worst-case expected {word}", amount(sign * plan.worst_case_profit)],
     ]
     return paragraphs(table(order_rows(plan), trailing=1), table(profits))
 

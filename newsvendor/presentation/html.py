@@ -5,14 +5,14 @@ from html import escape
 
 from newsvendor.analysis import Assessment, Margins
 from newsvendor.presentation.layout import printable
-from newsvendor.presentation.text import constraint_lines, order_rows, summary_rows
+from newsvendor.presentation.text import constraint_lines, order_rows, summary_rows, supply_lines
 
 
 def plan_html(plan: Assessment, found: Margins | None) -> str:
     parts = [
         table(order_rows(plan, found=found), trailing=1),
         table(summary_rows(plan), header=False),
-        paragraphs([*constraint_lines(plan, found), *plan.notes]),
+        paragraphs([*constraint_lines(plan, found), *supply_lines(plan, found), *plan.notes]),
     ]
     # These classes keep a notebook from typesetting a name with dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import floor, isfinite, log10
+from typing import NamedTuple
 
 
 def amount(value: float, reference: float | None = None) -> str:
@@ -46,3 +47,14 @@ def paragraphs(*blocks: str | Sequence[str]) -> str:
         for block in blocks
         if block
     )
+
+
+class Money(NamedTuple):
+    """How profit is shown. Without a selling price it is minus a cost, and the cost is shown."""
+
+    word: str
+    sign: int
+
+    @staticmethod
+    def at(price: float) -> "Money":
+        return Money("profit", 1) if price else Money("cost", -1)

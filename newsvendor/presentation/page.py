@@ -13,7 +13,7 @@ from newsvendor.presentation.html import paragraphs, table, text
 from newsvendor.presentation.layout import amount, percent
 from newsvendor.presentation.pictures import draw_allocation, draw_frontier, draw_profits
 from newsvendor.presentation.pictures.canvas import Drawing, render
-from newsvendor.presentation.text import Verdict, order_rows, summary_rows, verdicts
+from newsvendor.presentation.text import Verdict, order_rows, summary_rows, supply_lines, verdicts
 
 OPEN_ROWS = 20  # a longer list is folded away
 MOST_ROWS = 20_000  # in one folded list
@@ -30,6 +30,11 @@ PAGE = """<!DOCTYPE html>
 {body}
 </html>
 """
+ASSUMPTIONS = (
+    "Each curve assumes one shape for the distribution of the shortfall. At the same promised "
+    "chance, the height between two curves is what the weaker assumption costs. A few "
+    "all-or-nothing suppliers do not give a unimodal shortfall."
+)
 WORST_CASE = (
     "Worst case means the worst of all distributions of demand and yields that have the given "
     "means and covariances."
@@ -54,7 +59,8 @@ def report(
         "Orders": allocation + _orders(plan, found),
         "Constraints": _constraints(plan, found),
         "Unused suppliers": _unused(plan, found) if found else paragraphs([why_not]),
-        "What safety costs": picture(partial(draw_frontier, plan, frontier), "Profit against risk"),
+        "What safety costs": picture(partial(draw_frontier, plan, frontier), "Profit against risk")
+        + paragraphs([ASSUMPTIONS]),
         "What may happen": picture(
             partial(draw_profits, simulation), "A histogram of simulated profits"
         )
@@ -70,9 +76,10 @@ def report(
 
 def _summary(plan: Assessment, notes: Sequence[str]) -> str:
     problem, demand = plan.problem, plan.problem.demand
+    sold = f"A unit sold earns {problem.price:,.10g}, a" if problem.price else "A"
     given = (
         f"Demand has mean {demand.mean:,.10g} and standard deviation {demand.std:,.10g}. "
-        f"A unit sold earns {problem.price:,.10g}, a unit left over earns {problem.salvage:,.10g}, "
+        f"{sold} unit left over earns {problem.salvage:,.10g}, "
         f"and a unit short costs {problem.shortage_cost:,.10g}."
     )
     figures = "".join(
@@ -96,6 +103,7 @@ def _orders(plan: Assessment, found: Margins | None) -> str:
 def _constraints(plan: Assessment, found: Margins | None) -> str:
     listed = verdicts(plan, found)
     remarks = [] if listed else ["There is no service level, budget or other limit."]
+    remarks += supply_lines(plan, found)
     full = np.count_nonzero((plan.orders > 0) & (plan.orders == plan.problem.suppliers.capacity))
     if full:
         remarks.append(f"Capacity binds for {full:,} of the suppliers.")

@@ -4,7 +4,7 @@ from math import isfinite, nan
 from typing import Any
 
 from newsvendor.analysis import Assessment, Margins, Outcomes, Points
-from newsvendor.model import Floats
+from newsvendor.model import SHAPES, Floats, shape_name
 
 QUANTILES = (0.01, 0.05, 0.5, 0.95)
 
@@ -14,13 +14,26 @@ def plan_record(plan: Assessment, found: Margins | None) -> dict[str, Any]:
         "names": list(plan.problem.suppliers.names),
         "orders": plan.orders.tolist(),
         "expected_deliveries": plan.expected_deliveries.tolist(),
+        "unit_costs": plan.unit_costs.tolist(),
+        "tiers": plan.tiers.tolist(),
+        "packs": _listed(plan.packs),
         "worst_case_profit": plan.worst_case_profit,
+        "worst_case_cost": None if plan.problem.price else -plan.worst_case_profit,
+        "expected_spend": plan.expected_spend,
+        "expected_backup": plan.expected_backup,
+        "fill_rate": plan.fill_rate,
         "shortage_probability": plan.shortage_probability,
+        "shortage_chances": {shape: plan.shortage_chance(shape) for shape in SHAPES},
         "expected_shortage": plan.expected_shortage,
         "shortfall_mean": plan.shortfall_mean,
         "shortfall_std": plan.shortfall_std,
         "risks": [
-            {"kind": outcome.constraint.key, "risk": outcome.constraint.risk, **_figures(outcome)}
+            {
+                "kind": outcome.constraint.key,
+                "risk": outcome.constraint.risk,
+                "shape": shape_name(outcome.constraint.shape),
+                **_figures(outcome),
+            }
             for outcome in plan.risks
         ],
         "terms": [{"constraint": str(term.constraint), **_figures(term)} for term in plan.terms],
@@ -35,14 +48,19 @@ def plan_record(plan: Assessment, found: Margins | None) -> dict[str, Any]:
 
 def plan_columns(plan: Assessment, found: Margins | None) -> dict[str, Floats]:
     """A value per supplier, or NaN where it is not defined."""
-    cost = plan.problem.suppliers.cost
-    return {
+    cost, suppliers = plan.unit_costs, plan.problem.suppliers
+    columns: dict[str, Any] = {
         "cost": cost,
         "order": plan.orders,
         "expected_delivery": plan.expected_deliveries,
         "entry_cost": found.entry_cost if found else cost * nan,
         "capacity_value": found.capacity_value if found else cost * nan,
     }
+    if suppliers.pack_size.any():
+        columns["packs"] = plan.packs
+    if suppliers.price_breaks:
+        columns["tier"] = plan.tiers
+    return columns
 
 
 def margins_record(found: Margins) -> dict[str, Any]:
@@ -50,6 +68,8 @@ def margins_record(found: Margins) -> dict[str, Any]:
         "marginal_profit": _listed(found.marginal_profit),
         "entry_cost": _listed(found.entry_cost),
         "capacity_value": _listed(found.capacity_value),
+        "stock_value": _finite(found.stock_value),
+        "backup_capacity_value": _finite(found.backup_capacity_value),
         "shadow_prices": [
             {"constraint": str(price.constraint), **_figures(price)}
             for price in found.shadow_prices

@@ -1,5 +1,6 @@
 """A plan as a table."""
 
+from collections.abc import Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,8 +13,9 @@ from newsvendor.model import (
     RiskOutcome,
     is_discrete,
     name_of,
+    shape_name,
 )
-from newsvendor.presentation.layout import amount, paragraphs, percent, table
+from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 
 MOST_ROWS = 40
 
@@ -22,7 +24,7 @@ def plan_text(plan: Assessment, found: Margins | None, most_rows: int | None) ->
     return paragraphs(
         table(order_rows(plan, most_rows, found), trailing=1),
         table(summary_rows(plan)),
-        constraint_lines(plan, found),
+        [*constraint_lines(plan, found), *supply_lines(plan, found)],
         plan.notes,
     )
 
@@ -34,12 +36,19 @@ def order_rows(
     suppliers, orders, deliveries = plan.problem.suppliers, plan.orders, plan.expected_deliveries
     total, biggest, dearest = deliveries.sum(), orders.max(), suppliers.cost.max()
     shown, least = shown_suppliers(plan, found, most_rows), suppliers.min_order
+    costs, tiers, packs, breaks = plan.unit_costs, plan.tiers, plan.packs, suppliers.price_breaks
 
     decimals = 1 if deliveries.max() >= 0.01 * total else 4
 
     def row(name: str, cost: str, order: float, delivery: float, remark: str = "") -> list[str]:
         share = f"{delivery / total:.{decimals}%}" if delivery else ""
         return [name, cost, amount(order, biggest), amount(delivery, biggest), share, remark]
+
+    def terms(i: int) -> Iterator[str]:
+        if packs[i] > 0 and (size := suppliers.pack_size[i]) != 1:
+            yield f"{packs[i]:,.10g} pack{'' if packs[i] == 1 else 's'} of {size:,.10g}"
+        if tiers[i] > 1:
+            yield f"tier {tiers[i]} from {breaks[name_of(suppliers, i)][tiers[i] - 2][0]:,.10g}"
 
     def remark(i: int) -> str:
         if found is not None and found.entry_cost[i] > 0:
@@ -54,8 +63,9 @@ def order_rows(
 
     rows = [["Supplier", "Unit cost", "Order", "Expected delivery", "Share", ""]]
     for i in shown:
-        cost = amount(suppliers.cost[i], dearest)
-        rows.append(row(name_of(suppliers, i), cost, orders[i], deliveries[i], remark(i)))
+        cost = amount(costs[i], dearest)
+        remarks = ", ".join(filter(None, [*terms(i), remark(i)]))
+        rows.append(row(name_of(suppliers, i), cost, orders[i], deliveries[i], remarks))
     if shown.size < orders.size:
         rest = np.delete(orders, shown)
         label = f"{rest.size:,} others, {np.count_nonzero(rest):,} with an order"
@@ -64,13 +74,21 @@ def order_rows(
 
 
 def summary_rows(plan: Assessment) -> list[list[str]]:
-    rows = [
-        ["Worst-case expected profit", amount(plan.worst_case_profit)],
-        ["Worst-case chance of a shortage", percent(plan.shortage_probability)],
-        ["Worst-case expected shortage", amount(plan.expected_shortage)],
-    ]
+    word, sign = Money.at(plan.problem.price)
+    rows = [[f"Worst-case expected {word}", amount(sign * plan.worst_case_profit)]]
     if plan.fixed_costs:
-        rows.insert(1, ["  after fixed costs of", amount(plan.fixed_costs)])
+        rows.append(
+            [f"  {'after' if sign > 0 else 'with'} fixed costs of", amount(plan.fixed_costs)]
+        )
+    rows.append(["Expected spend", amount(plan.expected_spend)])
+    if plan.problem.backup is not None:
+        rows.append(["Worst-case mean units from the backup", amount(plan.expected_backup)])
+    rows += [
+        ["Worst-case fill rate", percent(plan.fill_rate)],
+        ["Worst-case expected shortage", amount(plan.expected_shortage)],
+        ["Chance of a shortage under normal laws", percent(plan.shortage_chance("normal"))],
+        ["Worst-case chance of a shortage", percent(plan.shortage_probability)],
+    ]
     if is_discrete(plan.problem) and plan.gap is not None:
         rows.append(["Proved optimal", "yes" if plan.proved_optimal else "no"])
         rows.append(["Proved gap", f"{100 * plan.gap:.2g}%" if plan.gap < np.inf else "none"])
@@ -103,10 +121,29 @@ def constraint_lines(plan: Assessment, found: Margins | None) -> list[str]:
     return list(chain.from_iterable(lines))
 
 
+def supply_lines(plan: Assessment, found: Margins | None) -> list[str]:
+    """The stock and the backup, if there are any, and what more of them is worth."""
+    stock, backup, lines = plan.problem.stock, plan.problem.backup, []
+    if stock:
+        more = f": one more unit is worth {amount(found.stock_value)}" if found else ""
+        lines.append(f"The stock of {stock:,.10g} is used first{more}.")
+    if backup is not None:
+        limit = f" up to {backup.capacity:,.10g} units" if backup.capacity < np.inf else ""
+        value = found.backup_capacity_value if found else 0
+        more = f": one more unit of capacity is worth {amount(value)}" if value > 0 else ""
+        lines.append(
+            f"T{str(backup)[1:]} covers a shortfall{limit} at {backup.cost:,.10g} each{more}."
+        )
+    return lines
+
+
 def _figures(outcome: Any) -> str:
     constraint = outcome.constraint
     if isinstance(outcome, RiskOutcome):
         text, cvar = f": worst-case chance {percent(outcome.probability)}", amount(outcome.cvar)
+        if constraint.shape != "any":
+            assumed = f"{percent(outcome.assumed_probability)} as {shape_name(constraint.shape)}"
+            return f": chance {assumed}, and {percent(outcome.probability)} in the worst case"
         if constraint.searched:
             return f"{text} under the paper's rule, with CVaR {cvar}"
         return f"{text}, CVaR {cvar}" if constraint.cvar_limit else text

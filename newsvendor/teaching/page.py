@@ -47,7 +47,7 @@ def explain(problem: Problem) -> str:
     require_type("problem", problem, Problem)
     path = plot_central_path()  # first, so that a missing matplotlib is noticed before a long solve
     form, notes = convex_form(problem)
-    watched, impossible = watch(form), impossible_problem()
+    watched, impossible = watch(problem, form), impossible_problem()
     result, count = watched.result, len(problem.suppliers)
     notes += _remarks(result)
     if count > watched.suppliers.size:
@@ -57,9 +57,9 @@ def explain(problem: Problem) -> str:
         "settling": draw_settling(problem, watched),
         "scaling": plot_scaling(result),
         "embedding": plot_embedding(result),
-        "impossible": plot_embedding(watch(convex_form(impossible)[0]).result),
+        "impossible": plot_embedding(watch(impossible, convex_form(impossible)[0]).result),
         "path": path,
-        "blocks": plot_blocks(named_program(form, compact=False)),
+        "blocks": plot_blocks(named_program(problem, form, compact=False)),
     }
     ending = _ENDINGS.get(result.status, "it has stopped without a proof")
     return Template(Path(__file__).with_suffix(".html").read_text("utf-8")).substitute(

@@ -71,7 +71,7 @@ def plot_settling(problem: Problem) -> Any:
     >>> import newsvendor as nv
     >>> figure = plot_settling(nv.example_problem())
     """
-    return draw_settling(problem, watch(convex_form(problem)[0]))
+    return draw_settling(problem, watch(problem, convex_form(problem)[0]))
 
 
 def draw_settling(problem: Problem, watched: Watched) -> Any:

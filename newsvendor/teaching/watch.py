@@ -34,8 +34,9 @@ def convex_form(problem: Problem) -> tuple[Form, list[str]]:
     form, notes = form_of(problem), []
     if is_discrete(problem):
         notes.append(
-            "Minimum orders, fixed costs and limits on the number of suppliers are left out here. "
-            "A plan meets them by solving many cone programs like this one."
+            "Minimum orders, fixed costs, packs, price breaks and limits on the number of "
+            "suppliers are left out here. A plan meets them by solving many cone programs like "
+            "this one."
         )
     bounds: Any = form.limits["bound"]
     if not np.isfinite(bounds).all():
@@ -50,9 +51,9 @@ def convex_form(problem: Problem) -> tuple[Form, list[str]]:
     return form.with_limits(bound=bounds), notes
 
 
-def watch(form: Form) -> Watched:
+def watch(problem: Problem, form: Form) -> Watched:
     """A full trace of many suppliers would fill memory, so a first solve picks the few to keep."""
-    program, assembled = named_program(form, compact=True), program_of(form)
+    program, assembled = named_program(problem, form, compact=True), program_of(form)
     solver = socp.Solver(*assembled.arguments, aim=AIM)
     result = solver.solve(start=assembled.start)
     shown = _largest_and_smallest(program.orders(result.x))

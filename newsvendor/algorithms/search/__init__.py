@@ -1,1 +1,1 @@
-"""Branch and bound for minimum orders, fixed costs and a supplier count."""
+"""Branch and bound for minimum orders, fixed costs, packs, price breaks and a supplier count."""

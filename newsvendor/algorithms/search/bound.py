@@ -1,8 +1,8 @@
 """Lower bounds on a node's cost that hold whatever multipliers they are given.
 
 Once the limits and the cones are priced, suppliers no longer interact: each one either stays out,
-or pays its fixed cost and minimises slope x + bend x² / 2 over [least, upper]. The engine only
-proposes the prices, so an inaccurate answer can weaken a bound but cannot make it wrong.
+or pays its fixed cost and minimises slope x + bend x² / 2 over its offers and packs. The
+engine only proposes the prices, so an inaccurate answer can weaken a bound but not make it wrong.
 """
 
 from math import inf, sqrt
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from newsvendor.algorithms.search.choices import ON, OPEN, Choices, Node
+from newsvendor.algorithms.search.offers import in_packs
 from newsvendor.model import Floats, Ints
 
 ROUNDING = 1e-9  # a gain per unit this small is no reason to order without limit
@@ -32,25 +33,32 @@ class Bound:
     """The least value of a minorant over a node."""
 
     def __init__(self, choices: Choices, node: Node, minorant: Minorant) -> None:
-        constant, slope, self.on_sigma, self.curvature = minorant
-        worth = best_responses(choices, node, slope, self.curvature * choices.own**2)
+        constant, self.slope, self.on_sigma, self.curvature = minorant
+        _, worth = best_responses(choices, node, self.slope, self.curvature)
         on = node.state == ON
         self.open: Ints = np.flatnonzero(node.state == OPEN)
-        self.worth = worth[self.open]
+        best = own = worth[self.open]  # of its supplier's offers, and of each offer
+        gains, otherwise = np.minimum(own, 0), np.full(own.size, inf)
+        if choices.has_rivals and own.size:
+            lead, group = leaders(choices.offers.supplier[self.open], own)
+            best, gains, rest = own[lead][group], gains[lead], own.copy()
+            rest[lead] = inf
+            otherwise = best.copy()
+            otherwise[lead] = rest[leaders(group, rest)[0]]
 
         # With too few seats, they go to the suppliers that gain most.
         seats, last_in, first_out = choices.most - int(np.count_nonzero(on)), 0.0, 0.0
-        gains = np.minimum(self.worth, 0)
         if seats < gains.size:
             gains.sort()
             last_in, first_out, gains = -gains[seats - 1], -gains[seats], gains[:seats]
         self.base = float(constant + worth[on].sum() + gains.sum())
         if not self.base > -inf:
-            self.base, self.worth, last_in, first_out = -inf, np.zeros(self.open.size), 0.0, 0.0
+            self.base, last_in, first_out = -inf, 0.0, 0.0
+            best = own = otherwise = np.zeros(self.open.size)
         self.seat_price = float(last_in + first_out) / 2
-        # What the bound rises by if an open supplier is used, or is not.
-        self.if_on = np.maximum(self.worth + last_in, 0)
-        self.if_off = np.maximum(-self.worth - first_out, 0)
+        # What the bound rises by if an open offer is used, or is not.
+        self.if_on = own - best + np.maximum(best + last_in, 0)
+        self.if_off = np.maximum(np.minimum(otherwise, -first_out) - best, 0)
 
     def at(self, sigma: float) -> float:
         """The bound for plans with this sigma₀."""
@@ -74,10 +82,20 @@ class Bound:
         return [part for part, kept in zip(parts, (low < rises, falls < high), strict=True) if kept]
 
 
-def best_responses(choices: Choices, node: Node, slope: Floats, bend: Floats) -> Floats:
-    """What each supplier adds to the bound if it is used."""
-    upper = choices.upper_at(node.mean_low)
+def best_responses(
+    choices: Choices, node: Node, slope: Floats, curvature: float
+) -> tuple[Floats, Floats]:
+    """Each offer's order, and what it adds to the bound, if it is used."""
+    (least, upper), bend = choices.range_in(node), curvature * choices.own**2
     slope = np.where((upper == inf) & (slope > -ROUNDING), np.maximum(slope, 0), slope)
     with np.errstate(all="ignore"):
-        x = np.where(slope < 0, -slope / bend, 0.0).clip(choices.least, upper)
-        return np.where(x < inf, choices.fixed + x * (slope + bend * x / 2), -inf)
+        x = np.where(slope < 0, -slope / bend, 0.0).clip(least, upper)
+        if choices.has_packs:  # a parabola is lowest at the nearest pack
+            x = in_packs(x, choices.pack, np.rint)
+        return x, np.where(x < inf, choices.fixed + x * (slope + bend * x / 2), -inf)
+
+
+def leaders(groups: Ints, values: Floats) -> tuple[Ints, Ints]:
+    """Where each run of equal `groups` has its least value, and each entry's run."""
+    first = np.append(True, groups[1:] != groups[:-1])
+    return np.lexsort((values, groups))[first], first.cumsum() - 1

@@ -1,9 +1,10 @@
-"""The problem of choosing suppliers, scaled as for the engine, and the parts it is split into.
+"""The problem of choosing offers, scaled as for the engine, and the parts it is split into.
 
 With x the scaled orders, and m and sigma the mean and deviation of each loss, it is
 
-    minimise   cost'x + Σ fixed over the suppliers used + on_mean m₀ + on_radius |(m₀, sigma₀)|
-    such that  each x is 0 or in [least, upper], at most `most` are not 0, and the limits hold
+    minimise   cost'x + Σ fixed over the offers used + on_mean m₀ + on_radius |(m₀, sigma₀)|
+    such that  each x is 0 or whole packs in [least, upper]; at most `most`, and no two rivals, are
+               not 0; and the limits hold
 """
 
 from math import inf, sqrt
@@ -12,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from newsvendor.formulation import blocks_of, program_of
+from newsvendor.algorithms.search.offers import Offers, in_packs
+from newsvendor.formulation import blocks_of, profit_at_zero, program_of
 from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers
 
 OFF, OPEN, ON = range(3)
@@ -20,7 +22,7 @@ Flags = NDArray[np.bool_]
 
 
 class Node(NamedTuple):
-    """The plans that use the ON suppliers, none of the OFF, and have sigma₀ in [low, high]."""
+    """The plans that use the ON offers, none of the OFF, and have sigma₀ in [low, high]."""
 
     state: Ints
     low: float = 0.0
@@ -29,21 +31,26 @@ class Node(NamedTuple):
     # Where shares cap the orders, the caps move with m₀, so it gets a range too.
     mean_low: float = -inf
     mean_high: float = inf
+    packs: tuple[Floats, Floats] | None = None  # the fewest and the most, once any are branched on
     # The parent's prices, which are only guesses here.
     curvature: float = 0.0
     seat_price: float = 0.0
+    slope: Floats | None = None
 
 
 class Choices:
     """The figures are read off (27) as the formulation writes it."""
 
-    def __init__(self, problem: Problem, form: Form) -> None:
-        self.program = program = program_of(with_own_risks(form))
+    def __init__(self, problem: Problem, offers: Offers, given: Form) -> None:
+        self.offers, form = offers, offers.form
+        self.program = program = program_of(offers.spread(with_own_risks(given)))
         self.blocks, c, n = blocks_of(program), program.arguments[0], form.size
         order, self.money = program.scales.order, program.scales.money.item()
         self.cost, self.most = c[program.map.columns["q"]], most_suppliers(problem)
-        self.on_mean, self.on_radius = (c.item(program.map.column(name)) for name in ("m", "t1"))
-        self.revenue = float((problem.price - form.cost.min()) * problem.demand.mean / self.money)
+        self.revenue = profit_at_zero(problem, form) / self.money
+        per_unit = program.scales.loss.item(0) / self.money
+        self.on_radius = form.penalty / 2 * per_unit  # a backup's second kink only adds to this
+        self.on_mean = self.on_radius - float(form.cost.min() - form.salvage) * per_unit
 
         # The shortfall is constant + mean'x + residual ε₀ + Σ (own x + own_offset) ε + factors.
         means, deviation = self.blocks["mean"], self.blocks["deviation"]
@@ -52,13 +59,32 @@ class Choices:
         self.own, self.own_offset = (-own.value, own.side) if own.side.size else np.zeros((2, n))
         self.residual = float(form.losses[0].residual / program.scales.loss[0])
 
-        least = np.maximum(problem.suppliers.min_order, form.lower)
-        self.fixed = problem.suppliers.fixed_cost / self.money
-        self.least, self.upper = least / order, largest_orders(form, least) / order
+        self.fixed, self.pack = offers.fixed / self.money, offers.pack / order
+        self.least, self.upper = offers.least / order, largest_orders(form, offers.least) / order
+        self.has_packs, self.has_rivals = bool(offers.pack.any()), bool(offers.has_rivals.any())
         self.state = self._at_the_start(problem, form.lower > 0)
         self.kind = self._kinds(form)
         caps = None if form.linear is None else form.linear.caps(n)
         self.caps = caps if caps is not None and caps.rows.size else None
+
+    def range_in(self, node: Node) -> tuple[Floats, Floats]:
+        """The least and the largest order of each offer, if it is used."""
+        least, upper = self.least, self.upper_at(node.mean_low)
+        if self.has_packs:
+            upper = in_packs(upper, self.pack, np.floor)
+        if node.packs is not None:
+            fewest, most = node.packs
+            least, upper = (
+                np.maximum(least, fewest * self.pack),
+                np.minimum(upper, most * np.maximum(self.pack, 1e-300)),
+            )
+        return least, np.maximum(upper, least) if self.has_packs else upper
+
+    def packs_in(self, node: Node) -> tuple[Floats, Floats]:
+        """That range in packs, or from 0 to inf where there are none."""
+        size = np.where(self.pack > 0, self.pack, 1.0)
+        least, upper = (np.rint(end / size) for end in self.range_in(node))
+        return least * (self.pack > 0), np.where(self.pack > 0, upper, inf)
 
     def upper_at(self, mean: float) -> Floats:
         """The largest orders of plans whose m₀ is at least `mean`."""
@@ -70,12 +96,11 @@ class Choices:
 
     def _at_the_start(self, problem: Problem, committed: Flags) -> Ints:
         """A committed supplier is ON even if it cannot be used: that makes the root infeasible."""
-        suppliers = problem.suppliers
-        state = np.full(len(suppliers), OPEN, np.int8)
-        if self.most == len(suppliers):
-            state[(self.fixed == 0) & (self.least == 0)] = ON
+        state = np.full(self.cost.size, OPEN, np.int8)
+        if self.most == len(problem.suppliers):
+            state[(self.fixed == 0) & (self.least == 0) & ~self.offers.has_rivals] = ON
         if any(self.most < limit.seats_needed * (1 - 1e-9) for limit in problem.constraints):
-            self.upper[suppliers.yield_mean > 0] = 0
+            self.upper[self.offers.form.mean > 0] = 0
         state[(self.upper == 0) | (self.upper < self.least)] = OFF
         state[committed] = ON
         return state
@@ -83,7 +108,9 @@ class Choices:
     def _kinds(self, form: Form) -> Ints:
         """Equal labels mark suppliers that could change places in any plan."""
         columns = [form.cost, form.mean, form.own, form.lower, form.upper, form.factors, form.spend]
-        columns += self.fixed, self.least, self.own_offset
+        columns += self.fixed, self.least, self.pack, self.own_offset
+        columns += [form.order_cost] * bool(form.order_cost.size)
+        columns.append(np.where(self.offers.has_rivals, np.arange(form.size), -1.0))
         if (linear := form.linear) is not None:
             if linear.bound.size * form.size > 1e6:
                 return np.arange(form.size)
@@ -125,7 +152,7 @@ def largest_orders(form: Form, least: Floats) -> Floats:
     """No order can take more of a budget or a linear limit than the other orders can leave."""
     upper = form.upper.copy()
     for limit in form.limits[form.limits["loss"] > 0]:
-        spends = form.weights(limit.loss) * form.mean
+        spends = form.per_order(limit.loss)
         room = max(limit.bound - form.losses[limit.loss].constant, 0)
         upper[spends > 0] = np.minimum(upper[spends > 0], room / spends[spends > 0])
     if form.linear is not None:

@@ -1,70 +1,155 @@
-"""The best orders found so far, among the sets of suppliers that have been solved exactly."""
+"""The best orders found so far, among the sets of offers that have been solved exactly."""
 
+from contextlib import suppress
+from hashlib import blake2b
 from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from newsvendor.algorithms.search.choices import Flags
-from newsvendor.algorithms.solution import Options, Solution
+from newsvendor.algorithms.search.offers import Offers
+from newsvendor.algorithms.search.packs import roundings
+from newsvendor.algorithms.solution import Options, Solution, solution_at
 from newsvendor.algorithms.working_set import solve_form
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError
 from newsvendor.formulation import Compressed, marginal_costs, restrict
-from newsvendor.model import Form, Ints, Problem, most_suppliers
+from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers
+
+ROUNDINGS, ROUNDINGS_SOLVED = 30, 2  # tried; or solved again, if some orders are not in packs
+ROUNDING = 1e-12  # of a limit's size
+
+
+class Box(NamedTuple):
+    """The offers used, and the range of each one's order."""
+
+    used: Flags
+    least: Floats
+    upper: Floats
 
 
 class Incumbent:
-    def __init__(self, problem: Problem, form: Form, options: Options) -> None:
-        self._problem, self._form, self._options = problem, form, options
+    def __init__(self, problem: Problem, offers: Offers, options: Options) -> None:
+        self._problem, self._offers, self._options = problem, offers, options
         self._settled: dict[bytes, bool] = {}
-        self.solution: Solution | None = None
+        self.best: tuple[Solution, Box] | None = None  # its orders are the offers'
         self.profit, self.iterations = -inf, 0
 
-    def offer(self, used: Flags) -> bool:
-        """Solve for these suppliers. False if the engine failed, and nothing is known of them."""
-        key = np.packbits(used).tobytes()
+    def offer(self, used: Flags, packs: tuple[Floats, Floats] | None = None) -> bool:
+        """Solve for these offers, if need be within ranges of `packs`. False if the engine failed.
+
+        Unless each range is a single number of packs, the best plan for them may be missed.
+        """
+        offers = self._offers
+        least, upper = (offers.least, offers.upper) if packs is None else self._in_units(*packs)
+        box = Box(used, np.where(used, least, 0.0), np.where(used, upper, 0.0))
+        key = blake2b(b"".join(part.tobytes() for part in box), digest_size=16).digest()
         if key not in self._settled:
             self._settled[key] = True
             try:
-                solution = self.solution_for(used, self._options)
+                self._try(box)
             except InfeasibleError:
-                return True
+                pass
             except SolverError:
                 self._settled[key] = False
-                return False
-            self.iterations += solution.iterations
-            if (profit := solution.profit(self._problem)) > self.profit:
-                self.solution, self.profit = solution, profit
         return self._settled[key]
 
-    def solution_for(self, used: Flags, options: Options) -> Solution:
-        if np.count_nonzero(used) > most_suppliers(self._problem) or self._form.lower[~used].any():
+    def solution_for(self, box: Box, options: Options) -> Solution:
+        """The best orders of any size in the box."""
+        form, (used, least, upper) = self._offers.form, box
+        too_many = np.count_nonzero(used) > most_suppliers(self._problem)
+        rivals = np.bincount(self._offers.supplier[used], minlength=1).max() > 1
+        if too_many or rivals or form.lower[~used].any() or np.any(least > upper):
             raise InfeasibleError
-        # The engine needs a column even if nobody is used.
-        chosen = np.flatnonzero(used) if used.any() else np.zeros(1, int)
-        orders = np.zeros(used.size)
-        part = restrict(self._form, chosen, orders)
-        np.maximum(part.lower, self._problem.suppliers.min_order[chosen], out=part.lower)
-        part.lower[~used[chosen]] = part.upper[~used[chosen]] = 0
-        if np.any(part.lower > part.upper):
-            raise InfeasibleError
-        compressed = Compressed(part)
-        solution = solve_form(compressed.form, options)
-        orders[chosen], prices = solution.orders, solution.prices
+        free, orders = np.flatnonzero(least < upper), least.copy()
+        if free.size == 0:
+            return _checked(form, orders)
+        part = Compressed(self._part(box, free))
+        solution = solve_form(part.form, options)
+        orders[free], prices = solution.orders, solution.prices
+        self.iterations += solution.iterations
         assert prices is not None
-        return solution._replace(orders=orders, prices=lambda: compressed.original_prices(prices()))
+        outlay = (
+            solution_at(form, orders).outlay if np.any(least[least == upper]) else solution.outlay
+        )
+        return solution._replace(
+            orders=orders, outlay=outlay, prices=lambda: part.original_prices(prices())
+        )
+
+    def for_suppliers(self, solution: Solution) -> Solution:
+        orders: Any = np.bincount(self._offers.supplier, solution.orders)
+        return solution._replace(orders=orders, prices=None)
 
     def newcomers(self, used: Flags) -> Ints:
-        """The other suppliers, by what each would gain at the prices of these ones' best orders."""
-        form, suppliers = self._form, self._problem.suppliers
-        try:
-            solution = self.solution_for(used, self._options)
-        except NoPlanError:
-            assert self.solution is not None
-            solution = self.solution
-        assert solution.prices is not None
+        """Other suppliers' offers, by what each would gain at the prices of these ones."""
+        offers, form = self._offers, self._offers.form
+        others = np.flatnonzero(~np.isin(offers.supplier, offers.supplier[used]))
+        assert self.best is not None
+        solution = self.best[0]
+        with suppress(NoPlanError):
+            box = Box(used, np.where(used, offers.least, 0.0), np.where(used, offers.upper, 0.0))
+            solution = self.solution_for(box, self._options)
+        if solution.prices is None:
+            return others
         prices = solution.prices()
         at_zero, _ = marginal_costs(form, prices)
-        bend = max(prices.curvature[0], 1e-30) * np.maximum(suppliers.yield_std, 1e-6) ** 2
-        order = np.minimum((-at_zero / bend).clip(suppliers.min_order), form.upper)
-        loss = suppliers.fixed_cost + order * (at_zero + bend * order / 2)
-        return (ranked := np.lexsort((at_zero, loss)))[~used[ranked]]
+        std = np.maximum(self._problem.suppliers.yield_std, 1e-6)[offers.supplier]
+        bend = max(prices.curvature[0], 1e-30) * std**2
+        order = (-at_zero / bend).clip(offers.least, offers.upper)
+        loss = offers.fixed + order * (at_zero + bend * order / 2)
+        return others[np.lexsort((at_zero[others], loss[others]))]
+
+    def _try(self, box: Box) -> None:
+        solution, pack = self.solution_for(box, self._options), self._offers.pack
+        free = np.flatnonzero(box.least < box.upper)
+        if not pack[free].any():
+            return self._keep(solution, box)
+        if self.for_suppliers(solution).profit(self._problem) > self.profit:
+            count = ROUNDINGS if pack[free].all() else ROUNDINGS_SOLVED
+            part, within = self._part(box, free), solution._replace(orders=solution.orders[free])
+            for orders in roundings(part, within, pack[free], count):
+                least, upper, whole = box.least.copy(), box.upper.copy(), pack[free] > 0
+                least[free[whole]] = upper[free[whole]] = orders[whole]
+                with suppress(InfeasibleError, SolverError):
+                    fixed = Box(box.used, least, upper)
+                    self._keep(self.solution_for(fixed, self._options), fixed)
+
+    def _keep(self, solution: Solution, box: Box) -> None:
+        if (profit := self.for_suppliers(solution).profit(self._problem)) > self.profit:
+            self.best, self.profit = (solution, box), profit
+
+    def _part(self, box: Box, free: Ints) -> Form:
+        part = restrict(self._offers.form, free, box.least)
+        return part._replace(lower=box.least[free], upper=box.upper[free])
+
+    def _in_units(self, fewest: Floats, most: Floats) -> tuple[Floats, Floats]:
+        offers = self._offers
+        with np.errstate(invalid="ignore"):  # inf × no pack
+            ends = (
+                np.where(offers.pack > 0, n * offers.pack, end)
+                for n, end in ((fewest, 0), (most, inf))
+            )
+            least, upper = (np.clip(end, offers.least, offers.upper) for end in ends)
+        return np.maximum(least, offers.least), upper
+
+
+def _checked(form: Form, orders: Floats) -> Solution:
+    """Raises unless these orders meet every limit."""
+    solution = solution_at(form, orders)
+    shortage = solution.loss()
+    excesses = [
+        (shortage.expected_excess - bound, shortage) for _, bound in form.excess_limits.tolist()
+    ]
+    for _, k, _, factor, bound in form.limits.tolist():
+        loss = solution.loss(k)
+        excesses.append((loss.mean + factor * loss.std - bound, loss))
+    holds = all(excess <= ROUNDING * loss.size for excess, loss in excesses)
+    if holds and (linear := form.linear) is not None:
+        point = np.append(orders, shortage.mean)
+        size = linear._replace(value=np.abs(linear.value)).times(np.abs(point)) + np.abs(
+            linear.bound
+        )
+        holds = bool(np.all(linear.times(point) - linear.bound <= ROUNDING * size))
+    if not holds:
+        raise InfeasibleError
+    return solution

@@ -1,6 +1,6 @@
 """A node's cone program, and the minorant that its duals give.
 
-An open supplier may be used in part. Up to a `knee`, it takes the share u = x / knee of a seat and
+An open offer may be used in part. Up to a `knee`, it takes the share u = x / knee of a seat and
 of its fixed cost. In the *plain* program the knee is the upper bound, and risks are as in (27).
 
 The *perspective* program also charges the own variance (own x)² / u: linear up to the knee.
@@ -10,18 +10,21 @@ variance is not convex, sigma₀² is replaced by its secant over the node's ran
 
     variance <= (low + high) sigma₀ - low high
 
+In the plain program, rival offers share one whole use. The perspective program has `switches`.
+
 Only the plain program is itself a relaxation, so only it can prove that a node is infeasible.
 """
 
 from functools import cached_property
-from math import inf
+from math import hypot, inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import socp
 from newsvendor.algorithms.search.bound import Minorant
-from newsvendor.algorithms.search.choices import OFF, ON, OPEN, Choices, Node
+from newsvendor.algorithms.search.choices import ON, OPEN, Choices, Node
+from newsvendor.algorithms.search.switches import Switches, switches_of
 from newsvendor.formulation import Block, Kind, Map, join, numbered, pruned
 from newsvendor.model import Floats
 
@@ -46,10 +49,8 @@ def knees(choices: Choices, node: Node) -> Floats:
     squared = np.divide(
         2 * (choices.fixed + node.seat_price), bend, np.full(bend.size, inf), where=bend > 0
     )
-    return np.minimum(
-        np.sqrt(squared).clip(np.maximum(choices.least, SMALLEST_KNEE)),
-        choices.upper_at(node.mean_low),
-    )
+    least, upper = choices.range_in(node)
+    return np.minimum(np.sqrt(squared).clip(np.maximum(least, SMALLEST_KNEE)), upper)
 
 
 class Relaxation:
@@ -70,27 +71,38 @@ class Relaxation:
         self.factors = self.shared["deviation"].part(choices.program.layout.factor_part)
 
     def solve(self, node: Node, secant: tuple[float, float] | None) -> Relaxed:
-        choices, n = self.choices, self.n
-        upper = choices.upper_at(node.mean_low)
+        choices, n, (least, upper) = self.choices, self.n, self.choices.range_in(node)
         knee = knees(choices, node) if secant else upper
-        is_on, is_open = node.state == ON, node.state == OPEN
+        switches = switches_of(choices, node if secant else node._replace(slope=None), knee)
+        is_on, is_open, used = node.state == ON, node.state == OPEN, np.ones(self.w + 2, bool)
+        is_open[switches.rival] = False
         rate = np.divide(1, knee, np.zeros(n), where=is_open & (knee > 0))
         beyond = is_open & (knee < upper)
-        used = np.ones(self.w + 2, bool)
-        used[:n], used[self.width : self.w], used[self.w :] = (
-            node.state != OFF,
-            beyond,
-            bool(secant),
-        )
+        used[:n], used[self.width : self.w], used[self.w :] = is_on | is_open, beyond, bool(secant)
+        used[switches.rival] = switches.usable
 
         c = np.concatenate([choices.program.arguments[0], choices.cost, (0.0, 0.0)])
         c[:n] += choices.fixed * rate
-        blocks = self._bounds(node, knee, upper, beyond, bool(secant)) | self.shared
+        low, high = np.zeros((2, used.size))
+        low[:n], high[:n] = least * is_on, np.where(is_on, upper, knee)
+        high[self.width : self.w][beyond] = upper[beyond] - knee[beyond]
+        blocks, variance = self.shared.copy(), np.where(is_open, knee, 0)  # over own² x
+        if switches.rival.size:
+            rival, move = switches.rival, switches.move
+            c[rival], variance[rival] = (
+                switches.per_unit(choices.cost),
+                switches.start + switches.end,
+            )
+            low[rival], high[rival] = np.minimum(move, 0), np.maximum(move, 0)
+            blocks |= self._spends(switches)
+        blocks = self._bounds(node, used, low, high, bool(secant)) | blocks
         if (seats := choices.most - np.count_nonzero(is_on)) < np.count_nonzero(is_open):
             blocks["seats"] = Block.of_row(Kind.POSITIVE, np.arange(n), rate, int(seats))
         if secant:
             c[self.w + 1] = STEEPEST * node.curvature * sum(secant) / 4
-            blocks |= self._secant(*secant, np.where(is_open, knee, 0), is_on, beyond)
+            blocks |= self._secant(*secant, variance, is_on, beyond)
+        elif choices.has_rivals:
+            blocks["rivals"] = self._one_of_each(is_open, rate)
 
         arguments, where = join(c, {}, blocks)
         arguments, rows = pruned(arguments, used)
@@ -98,11 +110,17 @@ class Relaxation:
         x, z = np.zeros(used.size), np.zeros(rows.size)
         x[used], z[rows] = np.nan_to_num(result.x, copy=False), result.z
         priced = result.status in (socp.Status.OPTIMAL, socp.Status.OPTIMAL_INACCURATE)
+        orders, use = x[:n] + x[self.width : self.w], is_on + x[:n] * rate
+        if switches.rival.size:
+            use[switches.rival] = switched = x[switches.rival] / switches.move
+            orders[switches.rival] = switched * switches.end
+            np.subtract.at(orders, switches.leader, switched * switches.start)
+            np.subtract.at(use, switches.leader, switched)
         return Relaxed(
             result.status,
             result.iterations,
-            (x[:n] + x[self.width : self.w]).clip(0.0),
-            is_on + x[:n] * rate,
+            orders.clip(0.0),
+            use.clip(0.0, 1.0),
             float(x[self.m]),
             float(x[self.sigma]),
             float(z[where.rows["deviation"].start]),
@@ -117,21 +135,32 @@ class Relaxation:
         return Block(block.kind, row[order], column[order], value[order], block.side)
 
     def _bounds(
-        self, node: Node, knee: Floats, upper: Floats, beyond: Any, secant: bool
+        self, node: Node, used: Any, low: Floats, high: Floats, secant: bool
     ) -> dict[str, Block]:
-        choices, is_on = self.choices, node.state == ON
-        first, second = np.flatnonzero(node.state != OFF), np.flatnonzero(beyond)
-        columns, ones = np.append(first, self.width + second), np.ones(first.size + second.size)
-        lower = np.append((choices.least * is_on)[first], np.zeros(second.size))
-        most = np.where(is_on, upper, knee)[first], upper[second] - knee[second]
+        columns = np.flatnonzero(used[: self.w])
+        columns = columns[(columns < self.n) | (columns >= self.width)]
+        ones, ends = np.ones(columns.size), (self.m, self.m, self.sigma, self.sigma)
         sides = -node.mean_low, node.mean_high, -node.low, node.high if secant else inf
         return {
-            "q >= 0": Block.singles(Kind.POSITIVE, columns, -ones, -lower),
-            "capacity": Block.singles(Kind.POSITIVE, columns, ones, np.concatenate(most)),
-            "range": Block.singles(
-                Kind.POSITIVE, (self.m, self.m, self.sigma, self.sigma), (-1.0, 1.0) * 2, sides
-            ),
+            "q >= 0": Block.singles(Kind.POSITIVE, columns, -ones, -low[columns]),
+            "capacity": Block.singles(Kind.POSITIVE, columns, ones, high[columns]),
+            "range": Block.singles(Kind.POSITIVE, ends, (-1.0, 1.0) * 2, sides),
         }
+
+    def _spends(self, switches: Switches) -> dict[str, Block]:
+        """A switch changes the price of the whole order, which a budget's mean must see."""
+        blocks = {}
+        for name in (numbered("mean", k) for k in range(1, self.choices.program.layout.losses)):
+            value = self.shared[name].value.copy()
+            value[switches.rival] = switches.per_unit(value)
+            blocks[name] = self.shared[name]._replace(value=value)
+        return blocks
+
+    def _one_of_each(self, is_open: Any, rate: Floats) -> Block:
+        supplier = self.choices.offers.supplier
+        offers = np.flatnonzero(is_open & (np.bincount(supplier, is_open)[supplier] > 1))
+        who, row = np.unique(supplier[offers], return_inverse=True)
+        return Block(Kind.POSITIVE, row, offers, rate[offers], np.ones(who.size))
 
     def _secant(
         self, low: float, high: float, knee: Floats, is_on: Any, beyond: Any
@@ -181,9 +210,26 @@ class Relaxation:
             if price > 0:
                 slope[self.m] += sign * price
                 constant -= price * side
-        on_sigma, on_mean = _shortened(z[where.rows["(27c)"]][1:], choices.on_radius)
-        charge("(27c)", np.array([choices.on_radius, min(on_sigma, 0), on_mean]))
-        for k in range(choices.program.layout.losses):
+        layout = choices.program.layout
+        for name in (numbered("fill rate", j) for j in range(layout.excess_limits)):
+            _, on_sigma, on_mean = dual = z[where.rows[name]]
+            charge(
+                name, np.array([max(dual[0], hypot(on_sigma, on_mean)), min(on_sigma, 0), on_mean])
+            )
+        if layout.pieces == 1:
+            on_sigma, on_mean = _shortened(z[where.rows["(27c)"]][1:], choices.on_radius)
+            charge("(27c)", np.array([choices.on_radius, min(on_sigma, 0), on_mean]))
+        else:  # any chances p of the lines give the bound E (a m + b) + sigma × deviation of a
+            names = [numbered("(27c)", j) for j in range(layout.pieces)]
+            p = np.maximum([z[where.rows[name]][:2].sum() for name in names], 1e-300)
+            a, b = np.array(
+                [(choices.blocks[n].value[0], -choices.blocks[n].side[0]) for n in names]
+            ).T
+            p, penalty = p / p.sum(), 2 * choices.on_radius
+            slope[self.m] += penalty * (p @ a)
+            slope[self.sigma] += penalty * (p @ (a - p @ a) ** 2) ** 0.5
+            constant += penalty * float(p @ b)
+        for k in range(layout.losses):
             name = numbered("deviation", k)
             dual = z[where.rows[name]]
             if secant and k == 0:  # curvature |f|² / 2 >= p'f - |p|² / (2 curvature)

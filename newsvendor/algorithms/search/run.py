@@ -11,9 +11,9 @@ from socp.jit import clock
 FINEST_GAP = 1e-8  # about the engine's own accuracy
 PROGRESS_SECONDS = 2.0
 NO_ZERO_VAR = (
-    '"zero-var" cannot be combined with minimum orders, fixed costs or a limit on the number of '
-    "suppliers: the value at risk jumps when the suppliers change, so no CVaR limit need bring it "
-    "to 0. Give cvar_limit as a number"
+    '"zero-var" cannot be combined with minimum orders, fixed costs, packs, price breaks or a '
+    "limit on the number of suppliers: the value at risk then moves in jumps, so no CVaR limit "
+    "need bring it to 0. Give cvar_limit as a number"
 )
 
 
@@ -25,16 +25,17 @@ def choose_suppliers(problem: Problem, form: Form, options: Options) -> Solution
     tree = Tree(problem, form, unlimited.unwatched())
     interruption = _run(tree, options)
 
-    best = tree.incumbent.solution
-    if best is None:
+    incumbent = tree.incumbent
+    if incumbent.best is None:
         if interruption:
             raise SolverError(f"no plan was found, and none ruled out: {interruption}")
         raise InfeasibleError
+    best, box = incumbent.best
     if options.watched:
-        best = tree.incumbent.solution_for(best.orders > 0, unlimited)
+        best = incumbent.solution_for(box, unlimited)
     proof = Proof(float(tree.gap), tree.nodes, interruption)
-    iterations = tree.iterations + tree.incumbent.iterations
-    return best._replace(iterations=iterations, prices=None, proof=proof)
+    iterations = tree.iterations + incumbent.iterations
+    return incumbent.for_suppliers(best)._replace(iterations=iterations, proof=proof)
 
 
 def _run(tree: Tree, options: Options) -> str | None:
@@ -49,7 +50,7 @@ def _run(tree: Tree, options: Options) -> str | None:
                 shown = clock()
                 options.progress(shown - start, tree.nodes, tree.incumbent.profit, tree.gap)
     except KeyboardInterrupt:
-        if tree.incumbent.solution is None:
+        if tree.incumbent.best is None:
             raise
         return "the search was interrupted"
     return "the engine failed on some sets of suppliers" if tree.failed else None

@@ -8,14 +8,17 @@ import heapq
 from collections.abc import Iterator
 from itertools import count
 from math import inf, sqrt
+from typing import Any
 
 import numpy as np
 
-from newsvendor.algorithms.search.bound import Bound
+from newsvendor.algorithms.search.bound import Bound, leaders
 from newsvendor.algorithms.search.choices import OFF, ON, OPEN, Choices, Flags, Node
 from newsvendor.algorithms.search.incumbent import Incumbent
+from newsvendor.algorithms.search.offers import Offers
 from newsvendor.algorithms.search.relaxation import Relaxation, Relaxed, knees
 from newsvendor.algorithms.search.swaps import neighbours
+from newsvendor.algorithms.search.switches import switches_of
 from newsvendor.algorithms.solution import Options, Solution
 from newsvendor.model import Floats, Form, Ints, Problem
 from socp import Status
@@ -34,14 +37,15 @@ class Tree:
     """Costs are in the units of `Choices`."""
 
     def __init__(self, problem: Problem, form: Form, options: Options) -> None:
-        self.choices = Choices(problem, form)
-        self.incumbent = Incumbent(problem, form, options)
+        offers = Offers(problem.suppliers, form)
+        self.choices = Choices(problem, offers, form)
+        self.incumbent = Incumbent(problem, offers, options)
         self._relaxation = Relaxation(self.choices, {"aim": 1e-9, **options.settings})
         self.nodes = self.iterations = 0
         self.failed = False  # whether some set of suppliers could not be solved
         self._allowed_gap = options.gap
         # A profit near 0 is a difference of large sums, and has no digits of its own.
-        self._least_scale = 0.01 * self.choices.cost.size
+        self._least_scale = 0.01 * form.size
         self._cost = self._cutoff = self._floor = self._highest_sigma = inf
         self._perspective = False
         self._waiting: list[tuple[float, int, Node]] = []
@@ -57,7 +61,7 @@ class Tree:
 
     @property
     def gap(self) -> float:
-        if self.incumbent.solution is None:
+        if self.incumbent.best is None:
             return inf
         profit = self.incumbent.profit / self.choices.money
         return max(self.choices.revenue - profit - self.bound, 0) / self._scale(profit)
@@ -91,8 +95,8 @@ class Tree:
             self._floor = min(self._floor, bound)
         return bound >= self._cutoff
 
-    def _offer(self, used: Flags) -> bool:
-        settled = self.incumbent.offer(used)
+    def _offer(self, used: Flags, node: Node | None = None) -> bool:
+        settled = self.incumbent.offer(used, node.packs if node else None)
         profit = self.incumbent.profit / self.choices.money
         if self.choices.revenue - profit < self._cost:
             self._cost = self.choices.revenue - profit
@@ -108,7 +112,7 @@ class Tree:
     def _start(self, root: Node) -> list[Node]:
         """Find a first plan, and decide whether the perspective is worth its range for sigma₀."""
         state = self._seated(root.state)
-        if state is None or not (state == OPEN).any():
+        if state is None or self._is_leaf(root._replace(state=state)):
             return self._explore(root)
         root = root._replace(state=state)
         plain = self._relax(root, None)
@@ -144,7 +148,9 @@ class Tree:
         if relaxed.sigma <= NO_RISK or not self.choices.own.any():
             return root, relaxed, bound
         node = root._replace(
-            curvature=relaxed.on_sigma / relaxed.sigma, seat_price=bound.seat_price
+            curvature=relaxed.on_sigma / relaxed.sigma,
+            seat_price=bound.seat_price,
+            slope=bound.slope,
         )
         for _ in range(ROOT_SOLVES):
             sigma, tried = relaxed.sigma, node
@@ -164,8 +170,9 @@ class Tree:
         if state is None or node.low > node.high:
             return []
         node = node._replace(state=state)
-        if not (state == OPEN).any():
-            if not self._offer(state == ON):
+        if self._is_leaf(node):
+            packs = self.choices.packs_in(node) if self.choices.has_packs else None
+            if not self._offer(state == ON, node._replace(packs=packs)):
                 self._floor, self.failed = min(self._floor, node.bound), True
             return []
 
@@ -238,12 +245,12 @@ class Tree:
 
     def _try_swaps(self) -> None:
         """About a node's work, if the gap or the nodes suggest that rounding misses better sets."""
-        best = self.incumbent.solution
-        if best is None or self.finished or (self.gap < WIDE_GAP and self.nodes < MANY_NODES):
+        best = self.incumbent.best and self.incumbent.best[0]
+        if not best or self.finished or (self.gap < WIDE_GAP and self.nodes < MANY_NODES):
             return
         count = min(best.orders.size // int(2 * np.count_nonzero(best.orders) + 1), MOST_SWAPS)
         for _ in range(count + (self.gap >= WIDE_GAP)):
-            best = self.incumbent.solution or best
+            best = self.incumbent.best[0] if self.incumbent.best else best
             if best is not self._swapping:
                 self._swapping, self._swaps = best, neighbours(self.incumbent, best.orders > 0)
             if (used := next(self._swaps, None)) is None:
@@ -251,7 +258,13 @@ class Tree:
             self._offer(used)
 
     def _seated(self, state: Ints) -> Ints | None:
-        """None if too many suppliers are ON. Once every seat is taken, the others are OFF."""
+        """None if too many are ON. Their rivals go OFF; once every seat is taken, all others."""
+        if self.choices.has_rivals:
+            supplier = self.choices.offers.supplier
+            taken = np.bincount(supplier, state == ON)
+            if taken.max() > 1:
+                return None
+            state = np.where((state == OPEN) & (taken[supplier] > 0), OFF, state)
         seats = self.choices.most - np.count_nonzero(state == ON)
         if seats == 0:
             return np.where(state == OPEN, OFF, state)
@@ -259,21 +272,42 @@ class Tree:
 
     def _with_prices(self, node: Node, bound: Bound, sigma: float) -> Node:
         floor = 0.1 * bound.on_sigma / max(sigma, NO_RISK)
-        return node._replace(curvature=max(bound.curvature, floor), seat_price=bound.seat_price)
+        return node._replace(
+            curvature=max(bound.curvature, floor), seat_price=bound.seat_price, slope=bound.slope
+        )
 
     def _stale(self, tried: Node, node: Node) -> bool:
         old, new = (knees(self.choices, n) for n in (tried, node))
         moved = (new > old * (1 + STALE)) | (old > new * (1 + STALE))
+        if self.choices.has_rivals:
+            before, after = (
+                switches_of(self.choices, tried, old),
+                switches_of(self.choices, node, new),
+            )
+            if not np.array_equal(before.rival, after.rival):
+                return True
         return bool(moved[node.state == OPEN].any())
+
+    def _is_leaf(self, node: Node) -> bool:
+        """Whether all that is left is convex."""
+        return not (node.state == OPEN).any() and not self._unsettled_packs(node).any()
+
+    def _unsettled_packs(self, node: Node) -> Flags:
+        if not self.choices.has_packs:
+            return np.zeros(node.state.size, bool)
+        fewest, most = self.choices.packs_in(node)
+        return (node.state == ON) & (self.choices.pack > 0) & (fewest < most)
 
     def _doubt(self, node: Node, relaxed: Relaxed) -> Floats:
         """How far each open supplier is from being used outright, or not at all."""
         choices, x = self.choices, relaxed.orders
         ordered = x > WHOLE
-        crowded = np.count_nonzero(ordered | (node.state == ON)) > choices.most
+        crowded = (
+            np.unique(choices.offers.supplier[ordered | (node.state == ON)]).size > choices.most
+        )
         # An order without an upper bound pays no share at all in the plain program.
         paid = np.where(ordered & (relaxed.use == 0), 0.1 * x / max(x.max(), WHOLE), relaxed.use)
-        paid = np.where(crowded | (choices.fixed > 0), paid, 1.0)
+        paid = np.where(crowded | (choices.fixed > 0) | choices.offers.has_rivals, paid, 1.0)
         filled = np.divide(x, choices.least, np.ones(x.size), where=x < choices.least)
         doubt = np.maximum(paid * (1 - paid), filled * (1 - filled))
         return np.where(node.state == OPEN, doubt, 0)
@@ -283,11 +317,18 @@ class Tree:
         x, is_open = relaxed.orders, node.state == OPEN
         seats = self.choices.most - np.count_nonzero(node.state == ON)
         ranked = np.flatnonzero(is_open & (x > WHOLE))
-        ranked = ranked[np.lexsort((-x[ranked], -relaxed.use[ranked].round(3)))][:seats]
+        use: Any = relaxed.use
+        supplier = self.choices.offers.supplier
+        if self.choices.has_rivals and ranked.size:  # each supplier's largest order stands for it
+            ranked, use = (
+                ranked[leaders(supplier[ranked], -x[ranked])[0]],
+                np.bincount(supplier, use)[supplier],
+            )
+        ranked = ranked[np.lexsort((-x[ranked], -use[ranked].round(3)))][:seats]
         for share in (-inf, 0.5, 1 - WHOLE):
             used = node.state == ON
-            used[ranked[relaxed.use[ranked] > share]] = True
-            self._offer(used)
+            used[ranked[use[ranked] > share]] = True
+            self._offer(used, node)
 
     def _fix(self, node: Node, bound: Bound) -> Node:
         """Settle each supplier whose other choice would lift the bound to the cutoff."""
@@ -301,9 +342,13 @@ class Tree:
 
     def _branch(self, node: Node, relaxed: Relaxed, bound: Bound, doubt: Floats) -> list[Node]:
         candidates = np.flatnonzero(node.state[bound.open] == OPEN)
-        if candidates.size == 0:
+        if candidates.size == 0 and bound.open.size:  # fixing has settled them all
             return [node]
         suppliers = bound.open[candidates]
+        if doubt[suppliers].max(initial=0) <= WHOLE and (parts := self._split_packs(node, relaxed)):
+            return parts
+        if candidates.size == 0:
+            return [node]
         if doubt[suppliers].max() > WHOLE:
             j = candidates[doubt[suppliers].argmax()]
         else:
@@ -319,7 +364,26 @@ class Tree:
         """Without prices nothing is pruned, unless the plain program was proved infeasible."""
         if relaxed.status == Status.INFEASIBLE:
             return []
+        if not (node.state == OPEN).any():
+            self._offer(node.state == ON, node)  # which says so if profit has no bound
+            self._floor, self.failed = min(self._floor, node.bound), True
+            return []
         return list(self._split(node, np.where(node.state == OPEN, relaxed.orders, -inf).argmax()))
+
+    def _split_packs(self, node: Node, relaxed: Relaxed) -> list[Node]:
+        """At the order farthest from whole packs. If all are whole, only when none is open."""
+        offers = np.flatnonzero(self._unsettled_packs(node))
+        pack = self.choices.pack[offers]
+        packs = relaxed.orders[offers] / pack
+        broken = np.abs(packs - np.rint(packs))
+        if not offers.size or (broken.max() <= WHOLE and (node.state == OPEN).any()):
+            return []
+        j = (broken * pack).argmax()
+        (fewest, most), i = self.choices.packs_in(node), offers[j]
+        fewer, more = most.copy(), fewest.copy()
+        fewer[i] = np.clip(np.floor(packs[j]), fewest[i], most[i] - 1)
+        more[i] = fewer[i] + 1
+        return [node._replace(packs=(more, most)), node._replace(packs=(fewest, fewer))]
 
     def _split(self, node: Node, i: int | np.integer) -> tuple[Node, Node]:
         """A plan that uses a twin of `i` has an equal that uses `i`, so twins go OFF together."""

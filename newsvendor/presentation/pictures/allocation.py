@@ -4,7 +4,7 @@ import numpy as np
 
 from newsvendor.analysis import Assessment, Margins
 from newsvendor.model import name_of
-from newsvendor.presentation.layout import amount
+from newsvendor.presentation.layout import Money, amount
 from newsvendor.presentation.pictures.canvas import BLUE, GREY, PALE, Axes, label, legend, prepare
 from newsvendor.presentation.text import shown_suppliers
 
@@ -14,8 +14,9 @@ BANDS = 40
 
 def draw_allocation(plan: Assessment, found: Margins | None, ax: Axes | None) -> Axes:
     used, count = np.count_nonzero(plan.orders), plan.orders.size
-    profit = amount(plan.worst_case_profit)
-    title = f"Orders from {used:,} of {count:,} suppliers: worst-case profit {profit}"
+    word, sign = Money.at(plan.problem.price)
+    profit = amount(sign * plan.worst_case_profit)
+    title = f"Orders from {used:,} of {count:,} suppliers: worst-case {word} {profit}"
     if used <= MOST_BARS:
         ax = prepare(ax, title, "Units")
         _by_supplier(plan, found, ax)

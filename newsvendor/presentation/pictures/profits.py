@@ -3,7 +3,7 @@
 import numpy as np
 
 from newsvendor.analysis import Outcomes
-from newsvendor.presentation.layout import amount, percent
+from newsvendor.presentation.layout import Money, amount, percent
 from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, PALE, Axes, legend, prepare
 
 BINS = 60
@@ -11,15 +11,16 @@ TAIL = 0.001  # this share at each end is gathered into the outermost bars
 
 
 def draw_profits(simulation: Outcomes, ax: Axes | None) -> Axes:
+    word, sign = Money.at(simulation.plan.problem.price)
     title = (
-        f"Profit in {simulation.profits.size:,} {simulation.distribution} scenarios, "
+        f"{word.capitalize()} in {simulation.profits.size:,} {simulation.distribution} scenarios, "
         f"of which {percent(simulation.shortage_frequency)} run short"
     )
-    ax = prepare(ax, title, "Profit", "Share of scenarios")
-    low, bad, high = simulation.quantile([TAIL, 0.05, 1 - TAIL])
+    ax = prepare(ax, title, word.capitalize(), "Share of scenarios")
+    low, bad, high = sign * simulation.quantile([TAIL, 0.05, 1 - TAIL])[::sign]
     if high - low <= 1e-9 * abs(high):  # a sure profit
         low, high = np.array([-0.05, 0.05]) * (abs(high) or 1) + high
-    profits = np.clip(simulation.profits, low, high)
+    profits = np.clip(sign * simulation.profits, low, high)
     ax.hist(
         profits,
         np.linspace(low, high, BINS + 1),
@@ -28,9 +29,9 @@ def draw_profits(simulation: Outcomes, ax: Axes | None) -> Axes:
         rwidth=0.92,
     )
     for name, value, colour, style in (
-        ("5% quantile", bad, GREY, ":"),
-        ("Worst-case mean", simulation.plan.worst_case_profit, ORANGE, "--"),
-        ("Simulated mean", simulation.mean_profit, BLUE, "-"),
+        ("5% quantile" if sign > 0 else "95% quantile", bad, GREY, ":"),
+        ("Worst-case mean", sign * simulation.plan.worst_case_profit, ORANGE, "--"),
+        ("Simulated mean", sign * simulation.mean_profit, BLUE, "-"),
     ):
         ax.axvline(value, color=colour, linestyle=style, label=f"{name}\n{amount(value)}")
     ax.yaxis.set_major_formatter(lambda share, _: percent(share))

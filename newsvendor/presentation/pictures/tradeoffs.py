@@ -3,22 +3,40 @@
 import numpy as np
 
 from newsvendor.analysis import Assessment, Frontier, Points
-from newsvendor.presentation.layout import percent
+from newsvendor.model import ServiceLevel
+from newsvendor.presentation.findings import sweep_money
+from newsvendor.presentation.layout import Money, percent
 from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, Axes, legend, prepare
 
-PROFIT = "Worst-case expected profit"
+STYLES = {"unimodal": "--", "symmetric-unimodal": "-.", "normal": ":"}
 
 
 def draw_frontier(plan: Assessment, frontier: Frontier, ax: Axes | None) -> Axes:
-    ax = prepare(ax, "Profit against risk", "Worst-case chance of a shortage", PROFIT)
-    plans, impossible = frontier
-    name = "Best plan at each risk" if frontier.proved else "Best found"
+    """A shape only changes the safety factor, so the same plans are the best under each."""
+    (word, sign), (plans, impossible) = Money.at(plan.problem.price), frontier
+    title = f"{word.capitalize()} against risk" + " (best found)" * (not frontier.proved)
+    ax = prepare(ax, title, "Promised chance of a shortage", f"Worst-case expected {word}")
+    profits = np.array([sign * each.worst_case_profit for each in plans])
     if plans:
-        risks, profits = np.array([(p.shortage_probability, p.worst_case_profit) for p in plans]).T
-        ax.plot(risks, profits, ".-", color=BLUE, label=name)
+        ax.plot(
+            [each.shortage_probability for each in plans],
+            profits,
+            ".-",
+            color=BLUE,
+            label="Any shape",
+        )
+        for shape, style in STYLES.items():
+            chances = np.array([each.shortage_chance(shape) for each in plans])
+            shown = chances < 0.5
+            ax.plot(chances[shown], profits[shown], style, color=BLUE, label=shape.capitalize())
     if impossible:
-        ax.axvspan(0, impossible, color=GREY, alpha=0.15, linewidth=0, label="No plan")
-    here = plan.shortage_probability, plan.worst_case_profit
+        ax.axvspan(
+            0, impossible, color=GREY, alpha=0.15, linewidth=0, label="No guarantee possible"
+        )
+    promised = (
+        limit.shape for limit in plan.problem.constraints if isinstance(limit, ServiceLevel)
+    )
+    here = plan.shortage_chance(next(promised, "any")), sign * plan.worst_case_profit
     ax.plot(*here, "o", color=ORANGE, markersize=9, clip_on=False, label="This plan")
     ax.set_xlim(0, min(max(ax.get_xlim()[1], 0.01), 1))
     ax.xaxis.set_major_formatter(lambda share, _: percent(share))
@@ -29,9 +47,12 @@ def draw_frontier(plan: Assessment, frontier: Frontier, ax: Axes | None) -> Axes
 
 def draw_sweep(sweep: Points, ax: Axes | None) -> Axes:
     name = sweep.parameter.replace("_", " ")
-    ax = prepare(ax, f"Profit against {name}", name.capitalize(), PROFIT)
+    word, sign = sweep_money(sweep)
+    ax = prepare(
+        ax, f"{word.capitalize()} against {name}", name.capitalize(), f"Worst-case expected {word}"
+    )
     rising = np.argsort(sweep.values)
-    values, profits = sweep.values[rising], sweep.worst_case_profit[rising]
+    values, profits = sweep.values[rising], sign * sweep.worst_case_profit[rising]
     ax.plot(values, profits, ".-", color=BLUE, label="Best plan")
     if (failed := values[np.isnan(profits)]).size:
         on_axis = {"transform": ax.get_xaxis_transform(), "clip_on": False}

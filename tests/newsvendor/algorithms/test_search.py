@@ -142,10 +142,10 @@ def test_a_set_that_cannot_be_solved_stays_in_the_gap(monkeypatch):
     problem, honest = family_problem("capacitated", 8), incumbent.Incumbent.solution_for
     best = nv.solve(problem)
 
-    def failing(self, used, settings):
-        if np.array_equal(used, best.orders > 0):
+    def failing(self, box, settings):
+        if np.array_equal(box.used, best.orders > 0):
             raise SolverError
-        return honest(self, used, settings)
+        return honest(self, box, settings)
 
     monkeypatch.setattr(incumbent.Incumbent, "solution_for", failing)
     plan = nv.solve(problem)

@@ -13,7 +13,7 @@ EXAMPLE = nv.example_problem()
 
 def watched(problem):
     form, notes = convex_form(problem)
-    return watch(form), " ".join(notes)
+    return watch(problem, form), " ".join(notes)
 
 
 def test_it_is_the_solve_that_makes_the_plan():

@@ -1,0 +1,51 @@
+"""Packs and price breaks."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from math import inf
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from newsvendor.model import checks
+from newsvendor.model.checks import Floats, InputError, Names
+
+Breaks = dict[int, tuple[tuple[float, float], ...]]  # by position: (from this order, unit cost)
+
+
+def pack_sizes(values: Any, capacity: Floats, names: Names) -> Floats:
+    """0 for a supplier that sells any amount."""
+    given = checks.per_supplier("pack_size", values, capacity.size, names)
+    sizes = checks.amounts("pack_size", np.where(np.isnan(given), 0, given), capacity.size, names)
+    for i in np.flatnonzero((sizes > capacity) & (capacity > 0)).tolist():
+        raise InputError(
+            f"pack_size of {checks.supplier_label(names, i)} is {sizes[i]:g}, "
+            f"which is more than its capacity of {capacity[i]:g}"
+        )
+    return sizes
+
+
+def checked_breaks(given: Any, places: Mapping[str, int], names: Names) -> Breaks:
+    if not hasattr(given, "items"):
+        raise InputError(
+            f"price_breaks must map suppliers to lists of (order, cost), not {given!r}"
+        )
+    breaks: Breaks = {}
+    for who, pairs in given.items():
+        i = int(who) if isinstance(who, Integral) else places.get(who, -1)
+        if not 0 <= i < len(places):
+            raise InputError(f"price_breaks has {who!r}, which is not one of the suppliers")
+        whose = f"price_breaks of {checks.supplier_label(names, i)}"
+        if i in breaks:
+            raise InputError(f"{whose} are given twice")
+        table = checks.array(whose, () if pairs is None else pairs)
+        if table.size and not (table.shape[1:] == (2,) and ((table >= 0) & (table < inf)).all()):
+            raise InputError(f"{whose} must be pairs (order, cost) of amounts, not {pairs!r}")
+        breaks[i] = tuple(map(tuple, table.tolist())) if table.size else ()
+        for before, after in pairwise([0.0, *(order for order, _ in breaks[i])]):
+            if after <= before:
+                raise InputError(
+                    f"{whose} must start above 0 and rise, but {after:g} follows {before:g}"
+                )
+    return {i: tiers for i, tiers in breaks.items() if tiers}
