@@ -15,6 +15,7 @@ from newsvendor.cli import (
     simulate,
     sweep,
 )
+from newsvendor.cli.messages import plain_warnings
 from newsvendor.errors import NoPlanError
 from newsvendor.model import InputError
 from socp.command import run_command
@@ -31,4 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in COMMANDS:
         command.add_parser(subparsers).set_defaults(run=command.run)
     options = parser.parse_args(arguments)
-    return run_command("newsvendor", lambda: options.run(options), (InputError,), (NoPlanError,))
+    with plain_warnings() as options.warnings:
+        return run_command(
+            "newsvendor", lambda: options.run(options), (InputError,), (NoPlanError,)
+        )

@@ -3,13 +3,19 @@
 import argparse
 from typing import Any
 
-from newsvendor.cli.options import AMOUNT, add_file_options, add_price_options, new_command
+from newsvendor.cli.options import (
+    AMOUNT,
+    add_file_options,
+    add_price_options,
+    add_service_options,
+    new_command,
+)
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
-from newsvendor.cli.sources import history_from, plain_warnings, reading
-from newsvendor.cli.values import share
+from newsvendor.cli.sources import Catalogue
+from newsvendor.files.constraints import shortage_risk
 from newsvendor.history.backtesting import backtest
 
-SETTINGS = ("price", "salvage", "shortage_cost", "demand", "risk", "train", "replan", "cap")
+SETTINGS = ("price", "salvage", "shortage_cost", "demand", "train", "replan", "cap")
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -24,7 +30,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add = parser.add_argument_group("the test").add_argument
     add_price_options(add, required=True)
     add("--demand", **AMOUNT, help="a sure demand for every period, in place of past demand")
-    add("--shortage-risk", dest="risk", type=share, help="the promised chance of running short")
+    add_service_options(add)
     add("--train", type=int, metavar="N", help="periods before the first plan (default: half)")
     add("--replan", type=int, metavar="N", help="plan again every N periods (default: never)")
     add_result_options(parser)
@@ -34,8 +40,9 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     settings = {name: getattr(options, name) for name in SETTINGS}
-    with plain_warnings():
-        result = backtest(history_from(options), options.suppliers, **settings, **reading(options))
+    risk = shortage_risk(options.shortage_risk, options.service_level)
+    catalogue = Catalogue(options)
+    result = backtest(catalogue.history, catalogue.table, risk=risk, **settings)
     policies = result.to_dict()["policies"]
     deliver(
         options,

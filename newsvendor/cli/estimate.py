@@ -7,9 +7,8 @@ import numpy as np
 
 from newsvendor.cli.options import add_file_options, new_command
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
-from newsvendor.cli.sources import history_from, plain_warnings, reading
-from newsvendor.files.suppliers import supplier_columns
-from newsvendor.history.estimation import Estimate, estimate
+from newsvendor.cli.sources import Catalogue
+from newsvendor.history.estimation import Estimate, estimate_columns
 from newsvendor.history.records import History
 from newsvendor.presentation.layout import amount, table
 from newsvendor.presentation.text import MOST_ROWS
@@ -21,6 +20,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         "estimate",
         "estimate yields and demand from past orders, as a supplier file",
         "prices.csv --history orders.csv --output suppliers.csv",
+        "--history export.xlsx --item MOTOR --period week --column 'delivered=GR Qty'",
         "prices.csv --history book.xlsx#1 book.xlsx#2 --cap --output suppliers.csv",
     )
     add_file_options(parser, needs_history=True)
@@ -30,15 +30,9 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
-    with plain_warnings():
-        history = history_from(options)
-        found = estimate(history, options.suppliers, cap=options.cap, **reading(options))
-    columns = supplier_columns(found.suppliers)
-    columns["orders_seen"] = found.order_count.tolist()
-    columns["largest_delivery"] = found.largest_delivery.tolist()
-    demand = found.demand
-    if demand is not None and demand.yield_correlation is not None:
-        columns["demand_correlation"] = demand.yield_correlation.tolist()
+    catalogue = Catalogue(options)
+    history, found = catalogue.history, catalogue.estimate()
+    columns, demand = estimate_columns(found), found.demand
     moments = demand and {"mean": demand.mean, "std": demand.std}
     deliver(
         options,

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
     if orders is None:
         raise InputError("give --orders, or a column headed order in the supplier file")
     own = evaluate(problem, orders)
-    catalogue.warn_if_untried(own)
+    catalogue.warn_if_untried({"": own})
     if not options.compare:
         return deliver_plan(options, own)
     best = plan_for(problem, options)

@@ -1,12 +1,13 @@
 """`newsvendor many`"""
 
 import argparse
-import sys
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from newsvendor.api import Plan, solve_many
+from newsvendor.cli.messages import say
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -23,6 +24,7 @@ from newsvendor.cli.results import (
 )
 from newsvendor.cli.sources import Catalogue
 from newsvendor.files.products import FIELDS
+from newsvendor.files.table import warn
 from newsvendor.presentation.layout import amount, paragraphs, percent, table
 
 Outcomes = dict[str, Plan | Exception]
@@ -50,14 +52,28 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> int:
     check_destinations(options)
-    problems = Catalogue(options).problems(options.products)
+    catalogue = Catalogue(options, many=True)
+    problems = catalogue.problems()
     plans = solve_many(list(problems.values()), **settings_from(options))
     outcomes: Outcomes = dict(zip(problems, plans, strict=True))
+    solved = {product: plan for product, plan in outcomes.items() if isinstance(plan, Plan)}
+    catalogue.warn_if_untried(solved)
+    if options.budget is not None:
+        _warn_of_total(solved.values(), options.budget)
     deliver(options, lambda: _text(outcomes), lambda: _record(outcomes), lambda: _rows(outcomes))
-    failed = sum(not isinstance(plan, Plan) for plan in plans)
+    failed = len(plans) - len(solved)
     if failed:
-        print(f"newsvendor: no plan for {failed:,} of {len(plans):,} products", file=sys.stderr)
+        say(f"no plan for {failed:,} of {len(plans):,} products")
     return 1 if failed else 0
+
+
+def _warn_of_total(plans: Collection[Plan], budget: float) -> None:
+    if len(plans) > 1:
+        spend = sum(plan.expected_deliveries @ plan.problem.suppliers.cost for plan in plans)
+        warn(
+            f"--budget {budget:,.10g} applies to each product, not to all together: the "
+            f"{len(plans):,} plans expect to spend {amount(float(spend))}"
+        )
 
 
 def _text(outcomes: Outcomes) -> str:

@@ -5,11 +5,21 @@ from collections.abc import Callable
 from typing import Any
 
 from newsvendor.api import OPTIMAL_GAP, Plan, solve
-from newsvendor.cli.values import cvar_limit, number, scoped, share
+from newsvendor.cli.values import (
+    cvar_limit,
+    label_and_meaning,
+    number,
+    role_and_heading,
+    scoped,
+    share,
+)
 from newsvendor.errors import InfeasibleError
 from newsvendor.files.terms import BUDGET_RISK
+from newsvendor.files.vocabulary import STATUSES
+from newsvendor.history.dates import DATE_ORDERS, PERIODS
 from newsvendor.model import ZERO_VAR, Problem
 
+RISK: dict[str, Any] = {"type": share, "metavar": "RISK"}
 AMOUNT: dict[str, Any] = {"type": number, "metavar": "X"}
 
 
@@ -28,26 +38,47 @@ def new_command(
 
 
 def add_file_options(parser: argparse.ArgumentParser, needs_history: bool = False) -> None:
-    add = parser.add_argument_group("input files (CSV, TSV, xlsx or book.xlsx#sheet)").add_argument
+    add = parser.add_argument_group(
+        "input files (CSV, TSV, a workbook or book.xlsx#sheet)"
+    ).add_argument
+    prices = "name and cost, or no file if the history has prices"
+    full = 'columns name, cost, yield_mean and yield_std, or "example" for the paper\'s six'
+    text = f"the price list: {prices}" if needs_history else f"{full}. With --history: {prices}"
+    add("suppliers", metavar="SUPPLIERS", nargs="?", help=text)
     if needs_history:
-        add("suppliers", metavar="SUPPLIERS", help="the price list: columns name and cost")
+        parser.set_defaults(correlations=None)
     else:
-        add(
-            "suppliers",
-            metavar="SUPPLIERS",
-            help="columns name, cost, yield_mean and yield_std, or with --history only name and "
-            'cost; or "example" for the paper\'s six',
-        )
         add("--correlations", "--correlation", metavar="FILE", help="of yields: a matrix or pairs")
     add(
         "--history",
         nargs="+",
         required=needs_history,
         metavar="FILE",
-        help="rows of period, supplier, ordered and delivered; or two supplier-by-period tables",
+        help="an export of past orders and deliveries; or two supplier-by-period tables",
     )
     add("--demand-history", metavar="FILE", help="rows of period and demand, in place of --demand")
     add("--cap", action="store_true", help="order no more than a supplier's largest past delivery")
+
+    add = parser.add_argument_group("how to read them").add_argument
+    pairs: dict[str, Any] = {"action": "append", "default": []}
+    add("--item", metavar="NAME", help="the item to read, from files of several")
+    add("--period", choices=PERIODS, help="group dated orders and demand by this")
+    add("--as-of", metavar="DATE", help="the day of the export: what is due later is still open")
+    add(
+        "--column",
+        **pairs,
+        type=role_and_heading,
+        metavar="ROLE=HEADING",
+        help="the column of a role, such as ordered, delivered, date, item or cost; ROLE= for none",
+    )
+    add(
+        "--status",
+        **pairs,
+        type=label_and_meaning,
+        metavar="LABEL=MEANING",
+        help=f"what a status means: {', '.join(STATUSES)}",
+    )
+    add("--date-order", choices=DATE_ORDERS, help="of 01/02/03, if a file leaves it open")
     add("--encoding", metavar="NAME", help="such as cp1252, if a file leaves it open")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if a file leaves it open")
 
@@ -61,16 +92,15 @@ def add_problem_options(parser: argparse.ArgumentParser, required: bool = True) 
     add("--demand-std", **AMOUNT, help="its standard deviation (default 0)")
 
     add = parser.add_argument_group("risks").add_argument
-    risk: dict[str, Any] = {"type": share, "metavar": "RISK"}
     cvar: dict[str, Any] = {"type": cvar_limit, "metavar": "C", "default": 0.0}
-    add("--shortage-risk", **risk, help="the highest chance of running short: 0.1 or 10%%")
+    add_service_options(add)
     add(
         "--shortage-cvar",
         **cvar,
         help=f"limit on the shortfall's CVaR: 0 is the guarantee, {ZERO_VAR} the paper's rule",
     )
     add("--budget", **AMOUNT, help="the most to spend on what is delivered")
-    add("--budget-risk", **risk, help=f"the highest chance of overspending (default {BUDGET_RISK})")
+    add("--budget-risk", **RISK, help=f"the highest chance of overspending (default {BUDGET_RISK})")
     add("--budget-cvar", **cvar, help="as --shortage-cvar, for the overspend")
     add(
         "--budget-unit-cost",
@@ -84,6 +114,11 @@ def add_price_options(add: Callable[..., Any], required: bool) -> None:
     add("--price", **AMOUNT, required=required, help="earned per unit sold")
     add("--salvage", **AMOUNT, default=0.0, help="earned per unit left over (default 0)")
     add("--shortage-cost", **AMOUNT, default=0.0, help="paid per unit short (default 0)")
+
+
+def add_service_options(add: Callable[..., Any]) -> None:
+    add("--shortage-risk", **RISK, help="the highest chance of running short: 0.1 or 10%%")
+    add("--service-level", type=share, metavar="LEVEL", help="or the least of not doing so: 90%%")
 
 
 def _add_term_options(parser: argparse.ArgumentParser) -> None:

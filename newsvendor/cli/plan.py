@@ -32,5 +32,5 @@ def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     catalogue = Catalogue(options)
     plan = plan_for(catalogue.problem(), options)
-    catalogue.warn_if_untried(plan)
+    catalogue.warn_if_untried({"": plan})
     deliver_plan(options, plan)

@@ -9,15 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from newsvendor.api import Plan, defined_sensitivities, plan_text, plot_allocation, write_report
-from newsvendor.cli.sources import plain_warnings
-from newsvendor.files.writing import write_bytes, write_csv, write_text
+from newsvendor.files.reading import file_and_sheet
+from newsvendor.files.workbook import require_excel
+from newsvendor.files.writing import write_bytes, write_csv, write_text, write_xlsx
 from newsvendor.model import InputError
 from newsvendor.presentation.pictures.canvas import FORMATS, Drawing, render, require_matplotlib
 from newsvendor.presentation.text import MOST_ROWS
 
 Rows = Iterable[Sequence[Any]]
 
-ENDINGS = {"output": ("csv", "json"), "plot": FORMATS, "report": ("html", "htm")}
+ENDINGS = {"output": ("csv", "json", "xlsx"), "plot": FORMATS, "report": ("html", "htm")}
 INPUTS = ("suppliers", "correlations", "history", "demand_history", "products", "orders")
 PLAN_COLUMNS = ("name", "cost", "order", "expected_delivery", "entry_cost", "capacity_value")
 
@@ -26,7 +27,7 @@ def add_result_options(parser: argparse.ArgumentParser, picture: str | None = No
     group = parser.add_argument_group("results")
     add = group.add_argument
     add("--json", action="store_true", help="print JSON instead of a table")
-    add("-o", "--output", metavar="FILE", help="also write the results to a .csv or .json file")
+    add("-o", "--output", metavar="FILE", help="also write the results as .csv, .xlsx or .json")
     if picture:
         add("--plot", metavar="FILE", help=f"draw {picture} as .png, .svg or .pdf")
     return group
@@ -49,10 +50,12 @@ def check_destinations(options: argparse.Namespace) -> None:
             raise InputError(f"--{name} must end in .{' or .'.join(endings)}, unlike {path!r}")
         if not Path(path).parent.is_dir():
             raise InputError(f"--{name}: there is no folder {str(Path(path).parent)!r}")
-        if any(_same_file(path, source) for source in inputs if source):
+        if any(_same_file(path, file_and_sheet(source)[0]) for source in inputs if source):
             raise InputError(f"--{name} would overwrite the input file {path!r}")
         if name != "output":
             require_matplotlib()
+        elif _ending(path) == "xlsx":
+            require_excel(path)
 
 
 def deliver(
@@ -70,16 +73,15 @@ def deliver(
     if options.output is not None and _ending(options.output) == "json":
         write_text(options.output, as_json() + "\n")
     elif options.output is not None:
-        write_csv(options.output, rows())
+        (write_xlsx if _ending(options.output) == "xlsx" else write_csv)(options.output, rows())
     if drawing is not None and options.plot is not None:
-        with plain_warnings():
-            write_bytes(options.plot, render(drawing, _ending(options.plot)))
+        write_bytes(options.plot, render(drawing, _ending(options.plot)))
     print(as_json() if options.json else text())
 
 
 def deliver_plan(options: argparse.Namespace, plan: Plan, *remarks: str, **figures: Any) -> None:
     if options.report is not None:
-        write_report(plan, options.report)
+        write_report(plan, options.report, warnings=tuple(options.warnings))
     deliver(
         options,
         lambda: "\n\n".join([plan_text(plan, None if options.all else MOST_ROWS), *remarks]),

@@ -45,7 +45,7 @@ def run(options: argparse.Namespace) -> None:
     problem = catalogue.problem()
     orders = catalogue.orders(options.orders)
     plan = plan_for(problem, options) if orders is None else evaluate(problem, orders)
-    catalogue.warn_if_untried(plan)
+    catalogue.warn_if_untried({"": plan})
     outcome = simulate(plan, options.distribution, options.count, options.seed)
 
     def rows() -> Rows:

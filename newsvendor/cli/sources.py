@@ -1,75 +1,89 @@
 """The files that a command reads."""
 
 import argparse
-import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from newsvendor.api import EXAMPLE_FILE, Plan
+from newsvendor.cli.messages import say
+from newsvendor.files import suppliers
 from newsvendor.files.correlations import read_correlations
-from newsvendor.files.headings import Layout
+from newsvendor.files.names import MOST_LISTED, Directory, listed
 from newsvendor.files.orders import ORDERS, orders_in
 from newsvendor.files.problems import problem_in
 from newsvendor.files.products import PRODUCTS, problems_by_product
-from newsvendor.files.reading import read_table
-from newsvendor.files.suppliers import REQUIRED, names_in, supplier_table, suppliers_from
-from newsvendor.files.table import Table
+from newsvendor.files.reading import Source, read_table
+from newsvendor.files.table import Table, checked_columns, warn
 from newsvendor.files.terms import Terms
-from newsvendor.history.estimation import Estimate, estimate
-from newsvendor.history.reading import read_history
+from newsvendor.files.vocabulary import NOT_MODELLED
+from newsvendor.history import roles
+from newsvendor.history.estimation import MOST_WARNINGS, Estimate, estimate
+from newsvendor.history.prices import own_prices
+from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
 from newsvendor.model import Demand, Floats, InputError, Problem, Suppliers
-from newsvendor.presentation.layout import printable
 
-
-def reading(options: argparse.Namespace) -> dict[str, Any]:
-    return {"encoding": options.encoding, "decimal": options.decimal}
-
-
-def history_from(options: argparse.Namespace) -> History:
-    if len(options.history) > 2:
-        raise InputError("--history takes one file of rows, or the ordered and the delivered table")
-    first, second = [*options.history, None][:2]
-    return read_history(first, second, options.demand_history, **reading(options))
+_HISTORY_OPTIONS = ("period", "as_of", "date_order")
+_LIST_NAMES = {"supplier": "name", "item": "product"}  # what a price list calls a history's roles
 
 
 class Catalogue:
     """The supplier file, with what the other files say about its suppliers."""
 
-    def __init__(self, options: argparse.Namespace) -> None:
-        source = EXAMPLE_FILE if options.suppliers == "example" else options.suppliers
-        past = options.history is not None
-        if past and options.correlations is not None:
-            raise InputError("--history gives the correlations, so it cannot take --correlations")
-        if not past and (options.cap or options.demand_history is not None):
-            raise InputError("--cap and --demand-history need --history")
-        with plain_warnings():
-            required = ("cost",) if past else REQUIRED
-            self.table = table = supplier_table(source, required, **reading(options))
-            self._history = history_from(options) if past else None
-        self._terms = Terms(**{field.name: getattr(options, field.name) for field in fields(Terms)})
-        self._reading = reading(options)
-        self._cap, self._correlations = options.cap, None
-        self._estimate: Estimate | None = None
+    def __init__(self, options: argparse.Namespace, many: bool = False) -> None:
+        _check_files(options)
+        if options.history == [options.suppliers]:  # an export that is its own price list
+            options.suppliers = None
+        self._options = options
+        self._reading = {"encoding": options.encoding, "decimal": options.decimal}
+        self._estimates: dict[str, Estimate] = {}
+        self._products = self._correlations = None
+        if many and options.products is not None:
+            off = {role: "" for role, heading in options.column if role in NOT_MODELLED}
+            table = read_table(options.products, PRODUCTS, columns=off, **self._reading)
+            self._products = (
+                table if options.item is None else suppliers.offers_of(table, options.item)
+            )
+        list_columns, history_columns = _columns_by_file(options)
+        self._histories = self._read_history(history_columns, many) if options.history else {}
+        self._items = Directory(self._histories)
+        self.table = suppliers.supplier_table(
+            self._price_source(),
+            ("cost",) if options.history else suppliers.REQUIRED,
+            columns=list_columns,
+            item=options.item,
+            **self._reading,
+        )
+        if options.history and options.suppliers is not None:
+            say(roles.role_notes(self.table, suppliers.FIELDS)[0])
         if options.correlations is not None:
-            names = table.texts("name") if "name" in table else names_in(table)
-            with plain_warnings():
-                self._correlations = read_correlations(
-                    options.correlations, names, **reading(options)
-                )
+            table = self.table
+            names = table.texts("name") if "name" in table else suppliers.names_in(table)
+            self._correlations = read_correlations(options.correlations, names, **self._reading)
+
+    @property
+    def history(self) -> History:
+        """The only one."""
+        return next(iter(self._histories.values()))
+
+    def estimate(self) -> Estimate:
+        self._moments("", self._one_product())
+        return self._estimates[""]
 
     def problem(self) -> Problem:
-        return problem_in(self.table, self._terms, self._moments)
+        return problem_in(self._one_product(), self._terms(), partial(self._moments, ""))
 
-    def problems(self, path: str | None) -> dict[str, Problem]:
-        """A problem for each product, with its terms from the file at `path`."""
-        products = None if path is None else self._read(path, PRODUCTS)
-        return problems_by_product(self.table, products, self._terms, self._moments)
+    def problems(self) -> dict[str, Problem]:
+        """A problem for each product. If no file lists them, they are the history's items."""
+        products = self._products
+        if products is None and "product" not in self.table and any(self._histories):
+            products = read_table({"product": list(self._histories)}, PRODUCTS)
+        moments_of = partial(partial, self._moments)
+        return problems_by_product(self.table, products, self._terms(), moments_of)
 
     def orders(self, given: list[str] | None) -> Floats | None:
         """The buyer's own: numbers, a file, or else the supplier file's column if it has one."""
@@ -79,35 +93,124 @@ class Catalogue:
             return np.array([float(text) for text in given])
         except ValueError:
             if len(given) == 1:
-                return orders_in(self._read(given[0], ORDERS), self.table)
+                return orders_in(read_table(given[0], ORDERS, **self._reading), self.table)
             raise InputError(f"--orders takes one file or numbers, not {' '.join(given)}") from None
 
-    def _read(self, path: str, layout: Layout) -> Table:
-        with plain_warnings():
-            return read_table(path, layout, **self._reading)
-
-    def _moments(self, table: Table) -> tuple[Suppliers, Demand | None]:
-        """The suppliers in some or all of the rows, and demand if the history has it."""
-        if self._history is None:
-            return suppliers_from(table, self._correlations), None
-        if len(table) < len(self.table):
-            raise InputError("a history is of one product: use newsvendor plan for each")
-        self._estimate = self._estimate or estimate(self._history, table, cap=self._cap)
-        return self._estimate.suppliers, self._estimate.demand
-
-    def warn_if_untried(self, plan: Plan) -> None:
-        for warning in self._estimate.warnings(plan) if self._estimate else ():
+    def warn_if_untried(self, plans: Mapping[str, Plan]) -> None:
+        """`plans` are by product, which is "" if there is only one."""
+        found = [
+            f"{product}: {warning}" if product else warning
+            for product, plan in plans.items()
+            if product in self._estimates
+            for warning in self._estimates[product].warnings(plan)
+        ]
+        most = 2 * MOST_WARNINGS
+        for warning in found[:most]:
             warn(warning)
+        if len(found) > most:
+            warn(f"{len(found) - most:,} more orders are untried: --cap rules them out.")
+
+    def _terms(self) -> Terms:
+        return Terms(**{field.name: getattr(self._options, field.name) for field in fields(Terms)})
+
+    def _read_history(self, columns: dict[str, str], many: bool) -> dict[str, History]:
+        options = self._options
+        files = (*[*options.history, None][:2], options.demand_history)
+        choices: dict[str, Any] = {name: getattr(options, name) for name in _HISTORY_OPTIONS}
+        choices |= {"columns": columns, "statuses": dict(options.status), **self._reading}
+        if many and options.item is None:
+            histories = read_histories(*files, **choices)
+        else:
+            history = read_history(*files, item=options.item, **choices)
+            histories = {history.reading.item or "": history}
+        for note in next(iter(histories.values())).reading.notes:
+            say(note)
+        return histories
+
+    def _price_source(self) -> Source:
+        """The supplier file, or else the history's latest prices for the products wanted."""
+        if (path := self._options.suppliers) is not None:
+            return EXAMPLE_FILE if path == "example" else path
+        wanted = (
+            list(self._histories) if self._products is None else self._products.texts("product")
+        )
+        columns: dict[str, list[Any]] = {"product": [], "name": [], "cost": []}
+        for product in wanted:
+            prices = own_prices(self._history_of(product))
+            for heading, values in {"product": [product] * len(prices["name"]), **prices}.items():
+                columns[heading] += values
+        say("each supplier's cost is that of its latest order")
+        return columns if any(wanted) else prices
+
+    def _one_product(self) -> Table:
+        """The rows of the history's item, in a list of several."""
+        item = self.history.reading.item if self._histories else None
+        if item is None or len(self.table.labels("product").distinct()) < 2:
+            return self.table
+        self.table = suppliers.offers_of(self.table, item)
+        return self.table
+
+    def _history_of(self, product: str) -> History:
+        if not product or "" in self._histories:
+            return self.history
+        if (item := self._items.find(product)) is None:
+            raise InputError(
+                f"the history has no orders of {product!r}, only {listed(self._histories)}"
+            )
+        return self._histories[item]
+
+    def _moments(self, product: str, table: Table) -> tuple[Suppliers, Demand | None]:
+        """The suppliers in some or all of the rows, and demand if the history has it."""
+        if not self._histories:
+            return suppliers.suppliers_from(table, self._correlations), None
+        if "" in self._histories and len(table) < len(self.table):
+            raise InputError(
+                "the history has no column of items, so it is of one product: give --column "
+                "item=HEADING, or use newsvendor plan for each"
+            )
+        shared = "" in self._histories and next(iter(self._estimates.values()), None)
+        found = shared or estimate(self._history_of(product), table, cap=self._options.cap)
+        if found.matched and not self._estimates:
+            pairs = [f"{own!r} as {name!r}" for own, name in found.matched.items()]
+            say(f"matched {', '.join(pairs[:MOST_LISTED])}" + ", ..." * (len(pairs) > MOST_LISTED))
+        self._estimates[product] = found
+        return found.suppliers, found.demand
 
 
-def warn(message: object) -> None:
-    print(f"newsvendor: warning: {printable(str(message))}", file=sys.stderr)
+def _check_files(options: argparse.Namespace) -> None:
+    if options.history is None:
+        if options.suppliers is None:
+            raise InputError("give a supplier file, or a --history that has prices")
+        if options.cap or options.demand_history is not None:
+            raise InputError("--cap and --demand-history need --history")
+        if options.status or any(getattr(options, name) for name in _HISTORY_OPTIONS):
+            raise InputError("--period, --as-of, --date-order and --status need --history")
+    elif options.correlations is not None:
+        raise InputError("--history gives the correlations, so it cannot take --correlations")
+    elif len(options.history) > 2:
+        raise InputError("--history takes one file of rows, or the ordered and the delivered table")
 
 
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Show the library's warnings without the line of code that they came from."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: warn(message)
-        yield
+def _columns_by_file(options: argparse.Namespace) -> tuple[dict[str, str], dict[str, str]]:
+    """Share out --column between the supplier file and the history.
+
+    A role that both have is the history's, unless it is about prices. Turning it off is for both.
+    """
+    given = dict(options.column)
+    if options.history is None:
+        return {_LIST_NAMES.get(role, role): heading for role, heading in given.items()}, {}
+    given = checked_columns(given, dict.fromkeys([*roles.ROLES, *suppliers.ROLES]))
+    if options.suppliers is None:
+        return {}, given
+    listed_too = {role for role in given if role in roles.PRICING or not given[role]}
+    of_list = {
+        role: heading
+        for role, heading in given.items()
+        if role in suppliers.ROLES and (role in listed_too or role not in roles.ROLES)
+    }
+    of_history = {
+        role: heading
+        for role, heading in given.items()
+        if role in roles.ROLES and not (heading and role in of_list)
+    }
+    return of_list, of_history

@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> None:
     values = options.values or _spaced(*options.range)
     parameter = options.vary.replace("shortage-risk", "risk").replace("-", "_")
     # The option that is varied can be left out: any valid value will do to build the problem.
-    if parameter == "risk" and options.shortage_risk is None:
+    if parameter == "risk" and options.shortage_risk is options.service_level is None:
         options.shortage_risk = 0.5
     elif parameter in ("price", "demand", "budget") and getattr(options, parameter) is None:
         setattr(options, parameter, max(values))

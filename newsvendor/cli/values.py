@@ -6,6 +6,8 @@ from math import isfinite
 
 from newsvendor.model import ZERO_VAR, CvarLimit
 
+_ROLE_NAMES = {"price": "cost", "received": "delivered", "vendor": "supplier"}
+
 
 def number(text: str) -> float:
     try:
@@ -39,3 +41,22 @@ def scoped(read: Callable[[str], float]) -> Callable[[str], tuple[str, float]]:
         return scope.strip(), read(value.strip())
 
     return read_both
+
+
+def role_and_heading(text: str) -> tuple[str, str]:
+    """
+    >>> role_and_heading("Price-Unit=Per = 100")
+    ('price_unit', 'Per = 100')
+    """
+    role, equals, heading = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not of the form ROLE=HEADING, as in ordered=Qty")
+    role = "_".join(role.lower().replace("-", " ").split())
+    return _ROLE_NAMES.get(role, role), heading.strip()
+
+
+def label_and_meaning(text: str) -> tuple[str, str]:
+    label, equals, meaning = text.rpartition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not of the form LABEL=MEANING, as in Void=cancelled")
+    return label.strip(), meaning.strip().lower()

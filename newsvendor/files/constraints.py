@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.files.suppliers import names_in
-from newsvendor.files.table import Table
+from newsvendor.files.table import Table, warn
 from newsvendor.files.terms import BUDGET_RISK, Terms
 from newsvendor.model import (
     Budget,
@@ -22,9 +22,8 @@ from newsvendor.model import (
 
 def risk_limits(table: Table, terms: Terms) -> list[Constraint]:
     risks: list[Constraint] = []
-    if terms.shortage_risk is not None:
-        _require_risk("--shortage-risk", terms.shortage_risk)
-        risks.append(ServiceLevel(terms.shortage_risk, terms.shortage_cvar))
+    if (risk := shortage_risk(terms.shortage_risk, terms.service_level)) is not None:
+        risks.append(ServiceLevel(risk, terms.shortage_cvar))
     elif terms.shortage_cvar:
         raise InputError("--shortage-cvar needs --shortage-risk")
     if terms.budget is not None:
@@ -37,6 +36,25 @@ def risk_limits(table: Table, terms: Terms) -> list[Constraint]:
     elif terms.budget_risk is not None or terms.budget_cvar or terms.budget_unit_cost:
         raise InputError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
     return risks
+
+
+def shortage_risk(risk: float | None, service_level: float | None) -> float | None:
+    """The chance of running short, from either way of stating it. They are easily confused."""
+    if risk is not None and service_level is not None:
+        raise InputError("give --shortage-risk or --service-level, not both")
+    given, flag, other = risk, "--shortage-risk", "--service-level"
+    if service_level is not None:
+        given, flag, other = service_level, other, flag
+        risk = float(f"{1 - service_level:.12g}")
+    if given is None or risk is None:
+        return None
+    _require_risk(flag, given)
+    if risk > 0.5:
+        warn(
+            f"{flag} {100 * given:g}% allows a shortage in {100 * risk:g}% of periods. "
+            f"Did you mean {other} {100 * given:g}%?"
+        )
+    return risk
 
 
 def _require_risk(flag: str, risk: float) -> None:
@@ -56,6 +74,7 @@ def _number_or_column(text: str | None, table: Table) -> Any:
 def sourcing_limits(table: Table, terms: Terms) -> Iterator[Constraint]:
     on = terms.limits_on
     if "committed" in table:
+        table.require_unmerged("committed")
         for name, quantity in zip(names_in(table), table.numbers("committed", 0.0), strict=True):
             if quantity:
                 yield Commitment(quantity, name, on)

@@ -1,14 +1,13 @@
 """Correlations between yields, as a matrix or as pairs, matched by supplier name."""
 
-import difflib
 from collections.abc import Collection
-from itertools import islice
 from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from newsvendor.files.headings import Layout, text_of
+from newsvendor.files.names import unknown_name
 from newsvendor.files.numbers import read_number
 from newsvendor.files.reading import Source, only_table, read_tables
 from newsvendor.files.table import Table
@@ -37,14 +36,10 @@ def read_correlations(
     """Read a matrix with names along both sides, or rows of two names and a correlation."""
     known = set(suppliers)
     tables = read_tables(source, _LAYOUT, encoding=encoding, decimal=decimal)
+    tables = [table.without_total() for table in tables]
     matrices = [table for table in tables if _is_matrix(table, known)]
     table = only_table(matrices or tables)
     return _from_matrix(table, known) if matrices else _from_pairs(table, known)
-
-
-def unknown_name(name: str, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(name, list(islice(known, 10_000)), 1, 0.8)
-    return f"{name!r} is not a known supplier" + (f" (is it {close[0]!r}?)" if close else "")
 
 
 def _used(table: Table) -> list[int]:

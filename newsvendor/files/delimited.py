@@ -4,15 +4,14 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from newsvendor.files.grid import table_from_rows
 from newsvendor.files.headings import TITLE_ROWS, Layout, column_letters
-from newsvendor.files.table import Table, require_size
-from newsvendor.files.writing import FORMULA
+from newsvendor.files.table import Table, require_size, warn
+from newsvendor.files.writing import FORMULA, WIDE_FORMULA
 from newsvendor.model import InputError
 
 _SEPARATORS = "\t;|,"  # the comma last, because names and numbers have commas too
@@ -23,7 +22,17 @@ _MARKS = {  # UTF-32 first, because its little-endian mark begins with that of U
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_OTHER_TEXTS = {  # what some systems export under the name .xls
+    r"(<\?xml.*)?<(!doctype html|html|head|body|meta|style|div|table)[\s>]": "an HTML page",
+    r"mime-version:": "an MHTML page",
+    r"<\?xml|<workbook": "XML",
+    r'\[\s*\{|\{\s*"': "JSON",
+}
 _HOW_TO_SAY = "--encoding on the command line, encoding= in Python"
+
+
+class _QuoteError(InputError):
+    """Quotes do not pair up as they should."""
 
 
 def read_delimited(origin: str, data: bytes, layout: Layout, encoding: str | None) -> Table:
@@ -33,12 +42,17 @@ def read_delimited(origin: str, data: bytes, layout: Layout, encoding: str | Non
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda choice: _fit(text, choice, layout))
-    table = table_from_rows(origin, _rows(origin, text, separator), layout, delimited=True)
+    # The first release did not guard full-width signs, so there only a quoted apostrophe is ours.
+    text = re.sub(f"(?<![^{re.escape(separator)}\r\n])\"'(?={WIDE_FORMULA.pattern})", '"', text)
+    try:
+        table = table_from_rows(origin, _rows(origin, text, separator), layout, delimited=True)
+    except _QuoteError as error:
+        table = _without_quoting(origin, text, separator, layout, error)
     if re.search(f"'{FORMULA.pattern}", text):
         for column in table.columns:
             column[:] = [_unguarded(str(cell)) for cell in column]
     if guessed:
-        _warn_of_guess(origin, text, separator)
+        _warn_of_guess(origin, table)
     return replace(table, usual_point=separator == ",")
 
 
@@ -52,13 +66,18 @@ def _decode(origin: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
     for attempt, choice in enumerate(map(str, choices)):
         try:
             text = data.decode(choice)
-        except LookupError:
-            raise InputError(f"encoding {choice!r} is unknown: try cp1252 or utf-8") from None
         except UnicodeDecodeError as error:
-            row = data[: error.start].decode(choice, "replace").count("\n") + 1
+            row = data.count(b"\n", 0, error.start) + 1
             continue
+        except (LookupError, ValueError):
+            raise InputError(f"encoding {choice!r} is unknown: try cp1252 or utf-8") from None
         if "\0" in text:
-            raise InputError(f"{origin} is neither text nor an xlsx workbook")
+            raise InputError(f"{origin} is neither text nor a workbook")
+        for start_of_file, kind in _OTHER_TEXTS.items():
+            if re.match(rf"[\ufeff\s]*(?:{start_of_file})", text[:4096], re.IGNORECASE | re.DOTALL):
+                raise InputError(
+                    f"{origin} is really {kind}: open it in a spreadsheet and save it as xlsx"
+                )
         return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a"), attempt > 0
     raise InputError(
         f"{origin}, row {row}: the text is not {' or '.join(map(str, choices))}. "
@@ -79,16 +98,46 @@ def _rows(origin: str, text: str, separator: str) -> Iterator[list[str]]:
     if '" ' in text:  # spaces after a closing quote, which the strict reader refuses
         ends = rf"(?=[{re.escape(separator)}\r\n]|\Z)"
         text = re.sub(rf'("(?:[^"]|"")*+")(?: +{ends})?', r"\1", text)
-    lines = io.StringIO(text, newline="")
-    count = 0
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=True)
+    count = line = width = 0
     try:
-        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
-            count += 1
+        for row in reader:
+            if reader.line_num > line + 1 and _swallows_rows(row, separator, width):
+                raise csv.Error(f"it runs on to line {reader.line_num}")
+            count, line, width = count + 1, reader.line_num, len(row) or width
             yield row
     except csv.Error as error:
-        raise InputError(
-            f"{origin}, row {count + 1}: a quote is misplaced or never closed ({error})"
+        raise _QuoteError(
+            f"{origin}, row {count + 1}: a quote is misplaced or never closed ({error}). "
+            'An inch mark is written as "" inside quotes'
         ) from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time. StringIO would take four bytes for each character."""
+    data = io.BytesIO(text.encode(errors="replace"))
+    return io.TextIOWrapper(data, "utf-8", newline="")
+
+
+def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
+    """A cell may have several lines, but then they are not each as wide as the row before."""
+    lines = separator.join(row).splitlines()
+    return width > 1 and all(line.count(separator) >= width - 1 for line in (lines[0], lines[-1]))
+
+
+def _without_quoting(
+    origin: str, text: str, separator: str, layout: Layout, error: _QuoteError
+) -> Table:
+    """Exports with tabs or bars often quote nothing. That is so if all their rows are as wide."""
+    widths = {line.count(separator) for line in _lines(text)} - {0}
+    if separator in ",;" or len(widths) != 1:
+        raise error from None
+    rows = (line.rstrip("\r\n").split(separator) for line in _lines(text))
+    return table_from_rows(origin, (list(map(_bare, row)) for row in rows), layout, delimited=True)
+
+
+def _bare(cell: str) -> str:
+    return cell[1:-1].replace('""', '"') if re.fullmatch(r'"([^"]|"")*"', cell) else cell
 
 
 def _unguarded(cell: str) -> str:
@@ -96,15 +145,15 @@ def _unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
-def _warn_of_guess(origin: str, text: str, separator: str) -> None:
+def _warn_of_guess(origin: str, table: Table) -> None:
     """Digits are the same in all code pages, so a wrong guess can only misspell a label."""
-    for number, row in enumerate(_rows(origin, text, separator), 1):
+    places = chain(["in the header"], (f"row {number}" for number in table.rows))
+    rows = chain([table.headings], zip(*table.columns, strict=True))
+    for place, row in zip(places, rows, strict=True):
         for j, cell in enumerate(row):
-            if not cell.isascii():
-                warnings.warn(
-                    f"{origin}, row {number}, column {column_letters(j)}: the text is not UTF-8, "
-                    f"and as Windows-1252 it reads {cell!r}. If that is wrong, give the encoding "
-                    f"({_HOW_TO_SAY})",
-                    stacklevel=2,
+            if not str(cell).isascii():
+                return warn(
+                    f"{origin}, {place}, column {column_letters(j)}: the text is not UTF-8, and as "
+                    f"Windows-1252 it reads {cell!r}. If that is wrong, give the encoding "
+                    f"({_HOW_TO_SAY})"
                 )
-                return

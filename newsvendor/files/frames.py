@@ -1,15 +1,16 @@
 """Tables that are already in memory: a DataFrame, or a mapping of columns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from newsvendor.files.headings import Cell, Layout, text_of
+from newsvendor.files.headings import Cell, Layout, key_of, text_of
 from newsvendor.files.table import Column, Table, require_size
 from newsvendor.model import InputError
+from newsvendor.model.labels import aligned, labels_of
 
 ORIGIN = "the table"
 
@@ -23,7 +24,7 @@ def read_frame(frame: Any, layout: Layout) -> Table:
         raise TypeError(
             f"expected a path, a DataFrame or a mapping of columns, not {type(frame).__name__}"
         )
-    items = _index_columns(frame) + items
+    items = _aligned(items, layout) if isinstance(frame, Mapping) else _index_columns(frame) + items
     headings = [text_of(_cell(heading)) for heading, _ in items]
     columns = [_column(str(heading), values) for heading, values in items]
     count = len(columns[0]) if columns else 0
@@ -40,6 +41,23 @@ def read_frame(frame: Any, layout: Layout) -> Table:
         is_array = isinstance(column, np.ndarray)
         blank[rows] = np.isnan(column)[rows] if is_array else [column[i] == "" for i in rows]
     return table.take(np.flatnonzero(~blank).tolist()) if blank.any() else table
+
+
+def _aligned(items: list[tuple[Any, Any]], layout: Layout) -> list[tuple[Any, Any]]:
+    """Series in a mapping are matched by their labels: to the names, or else to each other."""
+    indexes = [labels for _, values in items if (labels := labels_of(values)) is not None]
+    if not indexes:
+        return items
+    worded = [labels for labels in indexes if any(isinstance(label, str) for label in labels)]
+    order: Sequence[Any] = (worded or indexes)[0]
+    named = layout.columns("name", [key_of(str(heading)) for heading, _ in items])
+    names = items[named[0]][1] if named else None
+    if isinstance(names, Iterable) and labels_of(names) not in worded:
+        numbered = any(set(map(str, labels)) == set(map(str, names)) for labels in indexes)
+        if worded or numbered:
+            order = list(names)
+    items = [(heading, aligned(f"column {heading!r}", values, order)) for heading, values in items]
+    return [("", list(order)), *items] if worded and not named else items
 
 
 def _index_columns(frame: Any) -> list[tuple[Any, Any]]:

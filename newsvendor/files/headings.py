@@ -2,13 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from newsvendor.files import vocabulary
 
 Cell = str | float  # a blank cell is ""
+Columns = Mapping[str, str]  # the heading that the user gives for a role; "" for no column
 TITLE_ROWS = 100  # the header is among this many first rows
+UNCALCULATED = "the formula was never calculated: open the workbook and save it first"
 
-_UNIT = re.compile(r"\(.*?\)|\[.*?\]")
+_UNIT = r"\(.*?\)|\[.*?\]"
+_PER = (
+    r"(?:\b(?:per|pro|je|par|pour|por) ?(?=\d|hundred|thousand|dozen)|(?<!\d)/ ?(?=10)"
+    r"|[(\[](?=10[0.,' ]* ?[a-z]))(\d+(?:[.,' ]\d{3})*|[a-z]+)"
+)
+_COUNTS = {"hundred": 100, "thousand": 1000, "dozen": 12}
 
 
 def text_of(cell: Cell) -> str:
@@ -18,14 +28,43 @@ def text_of(cell: Cell) -> str:
     return "" if cell != cell else repr(float(cell)).removesuffix(".0")
 
 
-def key_of(heading: Cell) -> str:
-    """What is left of a heading without case, spacing, punctuation and a bracketed unit.
+def folded(text: str) -> str:
+    """Without case and accents."""
+    if text.isascii():
+        return text.lower()
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())
 
-    >>> key_of(" Yield-Mean (%) ")
-    'yieldmean'
+
+def words_of(text: str) -> str:
     """
-    text = unicodedata.normalize("NFKC", text_of(heading)).casefold()
-    return re.sub(r"[\W_]", "", _UNIT.sub("", text))
+    >>> words_of("OnHand_Qté (pcs)")
+    'on hand qte pcs'
+    """
+    return re.sub(r"[\W_]+", " ", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))).strip()
+
+
+@lru_cache(4096)
+def key_of(heading: Cell) -> str:
+    """What is left of a heading without case, spacing, punctuation and a unit.
+
+    >>> key_of(" Yield-Mean (%) "), key_of("Order Lines/Quantity"), key_of("Cost per 100 kg")
+    ('yieldmean', 'qty', 'cost')
+    """
+    text = re.sub(_UNIT, "", folded(text_of(heading)))
+    text = re.sub(f"{vocabulary.HEADING_PREFIX}|{_PER}.*", "", re.sub(r"(?<=.)#|n°", "no", text))
+    return re.sub(r"[\W_]", "", text).replace("quantity", "qty").replace("number", "no")
+
+
+def priced_per(heading: str) -> float:
+    """How many units a price under this heading is for.
+
+    >>> priced_per("Cost (per 1,000)"), priced_per("Price €/100"), priced_per("Cost 2009/10")
+    (1000.0, 100.0, 1.0)
+    """
+    found = re.search(_PER, folded(heading))
+    if found is None:
+        return 1.0
+    return max(float(_COUNTS.get(found[1]) or re.sub(r"\D", "", found[1]) or 1), 1.0)
 
 
 @dataclass(frozen=True)
@@ -35,13 +74,21 @@ class Layout:
     required: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()  # their cells show whether the file has decimal commas
     synonyms: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    counts: tuple[str, ...] = ()  # numbers of units, which seldom have three decimals
+
+    def candidates(self, name: str, keys: Sequence[str]) -> Iterator[list[int]]:
+        """The columns headed `name`, and then those of each synonym that occurs."""
+        for spelling in _keys((name, *self.synonyms.get(name, ()))):
+            if spelling in keys:
+                yield [j for j, key in enumerate(keys) if key == spelling]
 
     def columns(self, name: str, keys: Sequence[str]) -> list[int]:
-        """The columns headed `name`, or else by its first synonym that occurs."""
-        for spelling in map(key_of, (name, *self.synonyms.get(name, ()))):
-            if spelling in keys:
-                return [j for j, key in enumerate(keys) if key == spelling]
-        return []
+        return next(self.candidates(name, keys), [])
+
+    def knowing(self, columns: Columns) -> "Layout":
+        """With the user's headings as synonyms, so that their row is found as the header."""
+        more = {role: (h, *self.synonyms.get(role, ())) for role, h in columns.items() if h}
+        return replace(self, synonyms={**self.synonyms, **more})
 
     def matches(self, row: Sequence[Cell]) -> int:
         """How many required fields the row would head."""
@@ -60,9 +107,20 @@ class Layout:
         return next(i for i, count in enumerate(filled) if count >= enough)
 
 
+@lru_cache(256)
+def _keys(spellings: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(key for key in dict.fromkeys(map(key_of, spellings)) if key)
+
+
 def column_letters(j: int) -> str:
     """
     >>> column_letters(0), column_letters(26)
     ('A', 'AA')
     """
     return (column_letters(j // 26 - 1) if j >= 26 else "") + chr(ord("A") + j % 26)
+
+
+@lru_cache(4096)
+def column_number(letters: str) -> int:
+    """The reverse of `column_letters`."""
+    return sum((ord(c) - ord("A") + 1) * 26**k for k, c in enumerate(reversed(letters))) - 1

@@ -1,4 +1,4 @@
-"""Numbers as people type them: 1.234,5 €, $1,234.50, 1 234, 85%, (0.4)."""
+"""Numbers as people type them: 1.234,5 €, $1,234.50, 1 234, 85%, (0.4), 200-."""
 
 import re
 import unicodedata
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from newsvendor.files.headings import Cell
+from newsvendor.files.vocabulary import CURRENCY_SIGNS
 from newsvendor.model import Floats, InputError
 
 _CURRENCY = (
@@ -29,6 +30,26 @@ _EITHER_WAY = re.compile(r"^ *[+-]?[1-9][0-9]{0,2}[.,][0-9]{3} *$", re.MULTILINE
 
 class Percentage(float):
     """A share that the file shows with a percent sign."""
+
+
+class Money(float):
+    """An amount that the file shows with a currency."""
+
+    __slots__ = ("currency",)
+    currency: str
+
+    def __new__(cls, value: float, currency: str) -> "Money":
+        amount = super().__new__(cls, value)
+        amount.currency = currency
+        return amount
+
+
+def currency_code(label: str) -> str:
+    return CURRENCY_SIGNS.get(label.upper(), label.upper())
+
+
+def is_currency(label: str) -> bool:
+    return bool(re.fullmatch(_CURRENCY, label))
 
 
 class CellError(InputError):
@@ -58,6 +79,8 @@ def read_number(text: str) -> Reading:
     text = " ".join(text.split()).removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    elif text.endswith("-") and not text.endswith((".-", ",-")):  # 200.- is a round price
+        text = "-" + text[:-1].rstrip()
     parts = _DRESSED.fullmatch(text)
     if not parts or (parts["sign"] and parts["late_sign"]):
         return Reading({}, "")
@@ -80,6 +103,26 @@ def marks_shown(cells: Sequence[Cell]) -> set[str]:
     return {mark for values in readings if len(values) == 1 for mark in values}
 
 
+def mark_of_counts(texts: Sequence[str], usual_point: bool) -> str | None:
+    """The decimal mark, if numbers of units such as 1.000 are surely thousands.
+
+    >>> mark_of_counts(["1.000", "950"], False), mark_of_counts(["1.000", "1"], False)
+    (',', None)
+    """
+    bare = [float(text) for text in texts if text.isdecimal()]
+    marked = [text for text in texts if _EITHER_WAY.fullmatch(text)]
+    separators = {text[-4] for text in marked}
+    if len(separators) > 1 or max(bare, default=0) >= 1000:  # then digits are not grouped here
+        return None
+    if usual_point:
+        return "."
+    # Who drops the decimals of 950 would drop the zeros of 1.000 too, if they were decimals.
+    dwarfed = any(
+        t.endswith("0") and 10 * abs(float(t[:-4])) <= max(bare, default=0) for t in marked
+    )
+    return {".": ",", ",": "."}[separators.pop()] if dwarfed else None
+
+
 def parse_column(
     cells: Sequence[Cell],
     decimal: str | None,
@@ -98,6 +141,9 @@ def parse_column(
     known: dict[str, float] = {}
     open_readings: dict[str, dict[str, float]] = {}
     mark, witness, currency = decimal, "", ""
+    for cell in cells:
+        if isinstance(cell, Money) and cell.currency != (currency := currency or cell.currency):
+            raise CellError(cell, f"is in {cell.currency}, another currency than {currency}")
     for cell in dict.fromkeys(cells):
         if not isinstance(cell, str):
             continue
@@ -106,6 +152,7 @@ def parse_column(
             known[cell] = words.get(word, nan)
             continue
         values, sign = read_number(cell)
+        sign = currency_code(sign)
         currency = currency or sign
         if not values:
             raise CellError(cell, "is not a number")

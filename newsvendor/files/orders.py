@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from newsvendor.files.correlations import unknown_name
 from newsvendor.files.headings import Layout
+from newsvendor.files.names import unknown_name
 from newsvendor.files.suppliers import LAYOUT, names_in
 from newsvendor.files.table import Table
 from newsvendor.model import Floats
@@ -18,6 +18,7 @@ ORDERS = Layout(
 def orders_in(table: Table, suppliers: Table) -> Floats:
     """A blank cell, or a supplier left out of `table`, gets nothing."""
     place = {name: i for i, name in enumerate(names_in(suppliers))}
+    table.require_unmerged("order")
     orders, amounts = np.zeros(len(suppliers)), table.numbers("order", 0.0)
     for row, name in enumerate(table.names("name")):
         if name not in place:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from newsvendor.files.constraints import risk_limits, sourcing_limits
-from newsvendor.files.suppliers import OPTIONAL
+from newsvendor.files.suppliers import OPTIONAL, require_one_product
 from newsvendor.files.table import Table
 from newsvendor.files.terms import Terms
 from newsvendor.model import Demand, InputError, Problem, Suppliers
@@ -17,8 +17,7 @@ Moments = Callable[[Table], tuple[Suppliers, Demand | None]]
 
 def problem_in(table: Table, terms: Terms, moments: Moments) -> Problem:
     """The problem of a table that lists one product."""
-    if "product" in table and len(set(table.texts("product", ""))) > 1:
-        raise InputError(f"{table.origin} lists several products: use newsvendor many")
+    require_one_product(table)
     if terms.price is None:
         raise InputError("--price is needed")
     suppliers, past_demand = moments(_with_flat_terms(table, terms))
@@ -62,4 +61,5 @@ def _with_flat_terms(table: Table, terms: Terms) -> Table:
         else:
             columns = [*table.columns, np.full(len(table), value)]
             table = replace(table, headings=[*table.headings, field], columns=columns)
+            table = table.with_roles(**{field: [len(columns) - 1]})
     return table

@@ -6,21 +6,32 @@ from typing import Any
 
 from newsvendor.files.delimited import read_delimited
 from newsvendor.files.frames import read_frame
-from newsvendor.files.headings import Layout
+from newsvendor.files.headings import Columns, Layout
 from newsvendor.files.table import Table
-from newsvendor.files.workbook import read_workbook
+from newsvendor.files.workbook import COMPOUND, ZIP, read_workbook
 from newsvendor.model import InputError
 
 MOST_BYTES = 2**29
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF: export the table as CSV or xlsx",
+    b"\x1f\x8b": "compressed with gzip: unpack it",
+    b"PAR1": "a Parquet file: export it as CSV, or pass a DataFrame in Python",
+}
 
 Source = Any  # a path, "book.xlsx#sheet", a DataFrame or a mapping of columns
 
 
 def read_table(
-    source: Source, layout: Layout, *, encoding: str | None = None, decimal: str | None = None
+    source: Source,
+    layout: Layout,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Columns | None = None,
 ) -> Table:
-    """The table in `source` that has the layout's required columns."""
-    table = only_table(read_tables(source, layout, encoding=encoding, decimal=decimal))
+    """The table in `source` that has the layout's required columns, without its total."""
+    tables = read_tables(source, layout.knowing(columns or {}), encoding=encoding, decimal=decimal)
+    table = only_table(tables).with_columns(columns or {}).without_total()
     for field in layout.required:
         table.position(field)
     return table
@@ -33,12 +44,17 @@ def read_tables(
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     if isinstance(source, str | os.PathLike):
-        tables = _read_file(os.fspath(source), layout, encoding)
+        try:
+            tables = _read_file(os.fspath(source), layout, encoding)
+        except MemoryError:
+            raise MemoryError(
+                f"out of memory while reading {source}: export fewer rows or columns, as CSV"
+            ) from None
     else:
         tables = [read_frame(source, layout)]
     if not any(tables):
         raise InputError(f"{tables[0].origin if tables else source} has no rows below a header")
-    return [replace(table, decimal=decimal).without_total() for table in tables if table]
+    return [replace(table, decimal=decimal) for table in tables if table]
 
 
 def only_table(tables: list[Table]) -> Table:
@@ -48,24 +64,39 @@ def only_table(tables: list[Table]) -> Table:
     if len(best) > 1 and max(scores) == len(best[0].layout.required):
         choices = " or ".join(repr(table.origin) for table in best)
         raise InputError(f"more than one sheet would do: give {choices}")
+    best[0].warn_of_hidden_rows()
     return best[0]
 
 
-def _read_file(path: str, layout: Layout, encoding: str | None) -> list[Table]:
-    sheet = None
-    if not os.path.exists(path):
-        cuts = [at for at, letter in enumerate(path) if letter == "#" and os.path.isfile(path[:at])]
-        if cuts:
-            path, sheet = path[: cuts[-1]], path[cuts[-1] + 1 :]
-    with open(path, "rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
-        data = b"" if too_large else file.read(MOST_BYTES + 1)  # a pipe has no size
-    if too_large or len(data) > MOST_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MOST_BYTES:,} bytes")
-    if data.startswith(b"PK\x03\x04"):
+def file_and_sheet(path: str) -> tuple[str, str | None]:
+    """Split book.xlsx#sheet. A file's own name may have a # too."""
+    cuts = [at for at, letter in enumerate(path) if letter == "#" and os.path.isfile(path[:at])]
+    if os.path.exists(path) or not cuts:
+        return path, None
+    return path[: cuts[-1]], path[cuts[-1] + 1 :]
+
+
+def _read_file(name: str, layout: Layout, encoding: str | None) -> list[Table]:
+    path, sheet = file_and_sheet(name)
+    data = _contents(path)
+    if data.startswith((ZIP, COMPOUND)):
         return read_workbook(path, data, layout, sheet)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or password-protected workbook: save it as xlsx or CSV")
+    for start, kind in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise InputError(f"{path} is {kind}")
     if sheet is not None:
         raise InputError(f"{path} is not a workbook, so it has no sheet {sheet!r}")
     return [read_delimited(path, data, layout, encoding)]
+
+
+def _contents(path: str) -> bytes:
+    """Read in pieces: a pipe has no size, and asking for the limit would reserve all of it."""
+    pieces: list[bytes] = []
+    with open(path, "rb") as file:
+        size, stated = 0, os.fstat(file.fileno()).st_size
+        while max(size, stated) <= MOST_BYTES:
+            if not (piece := file.read(2**16)):
+                return b"".join(pieces)
+            pieces.append(piece)
+            size += len(piece)
+    raise InputError(f"{path} is larger than the limit of {MOST_BYTES:,} bytes")

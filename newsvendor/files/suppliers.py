@@ -1,18 +1,21 @@
 """Read a supplier list."""
 
-import difflib
 import re
-import warnings
 from dataclasses import replace
 from math import inf
 from typing import Any
 
 import numpy as np
 
+from newsvendor.files import doubts, vocabulary
 from newsvendor.files.correlations import Correlations, read_correlations
-from newsvendor.files.headings import Layout, column_letters, key_of
+from newsvendor.files.headings import Columns, Layout
+from newsvendor.files.labels import Labels
+from newsvendor.files.names import Directory, listed
+from newsvendor.files.numbers import currency_code
 from newsvendor.files.reading import Source, read_table
-from newsvendor.files.table import LARGEST_SHARE, Table
+from newsvendor.files.table import LARGEST_SHARE, Table, checked_columns, warn
+from newsvendor.files.units import one_per_unit, unit_costs
 from newsvendor.model import FactorCovariance, Floats, InputError, Suppliers
 
 REQUIRED = ("cost", "yield_mean", "yield_std")
@@ -23,15 +26,21 @@ LAYOUT = Layout(
     required=REQUIRED,
     numeric=(*REQUIRED, *OPTIONAL, "committed", "max_share", "order"),
     synonyms={
-        "name": ("supplier name", "supplier", "vendor name", "vendor", "supplier id"),
-        "cost": ("unit cost", "cost per unit", "purchase cost"),
+        "name": (*vocabulary.SUPPLIER, *vocabulary.SUPPLIER_CODE),
+        "cost": vocabulary.COST,
         "yield_mean": ("mean yield", "average yield", "expected yield", "yield"),
         "yield_std": ("std yield", "yield sd", "yield stdev", "yield std dev", "yield deviation"),
         "capacity": ("max order", "maximum order", "max capacity"),
         "min_order": ("minimum order", "minimum order quantity", "min order qty", "moq"),
         "fixed_cost": ("fixed costs", "setup cost"),
+        "product": (),
+        "price_unit": vocabulary.PRICE_UNIT,
+        "currency": vocabulary.CURRENCY,
+        "unit": vocabulary.UNIT,
     },
 )
+FIELDS = tuple(dict.fromkeys([*LAYOUT.synonyms, *LAYOUT.numeric]))
+ROLES = (*FIELDS, "status", *vocabulary.NOT_MODELLED)  # the last are only there to be turned off
 
 
 def read_suppliers(
@@ -40,6 +49,8 @@ def read_suppliers(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
+    item: str | None = None,
 ) -> Suppliers:
     """Read a supplier list.
 
@@ -52,6 +63,10 @@ def read_suppliers(
         Between the yields: a matrix or pairs, matched by name.
     encoding, decimal : str, optional
         The code page and the decimal mark ("." or ","), where a file leaves them open.
+    columns : mapping, optional
+        The heading for a role, such as {"cost": "Quote"}, or "" for none.
+    item : str, optional
+        The product to read, from a list of several.
 
     Returns
     -------
@@ -68,7 +83,8 @@ def read_suppliers(
     >>> read_suppliers(prices).cost
     array([621.5])
     """
-    table = supplier_table(source, encoding=encoding, decimal=decimal)
+    table = supplier_table(source, encoding=encoding, decimal=decimal, columns=columns, item=item)
+    require_one_product(table)
     if correlation is None:
         return suppliers_from(table)
     names = names_in(table)
@@ -83,15 +99,50 @@ def supplier_table(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
+    item: str | None = None,
 ) -> Table:
     """The cells of a supplier list, with any further columns that it has."""
     layout = replace(LAYOUT, required=required)
-    table = read_table(source, layout, encoding=encoding, decimal=decimal)
+    columns = checked_columns(columns, ROLES)
+    if columns.get("status"):
+        raise InputError("a supplier's status is not modelled: give capacity 0 to those not in use")
+    table = read_table(source, layout, encoding=encoding, decimal=decimal, columns=columns)
     unheaded = "name" not in table and not table.headings[0]  # as pandas and R save row labels
     if unheaded and not all(label.isdigit() for label in table.texts(0, "0")):
         table = replace(table, headings=["name", *table.headings[1:]])
-    _warn_of_misspelling(table)
-    return table
+    if "product" not in table and "product" not in columns:
+        table = _with_items(table, item is not None)
+    doubts.warn_of_columns(table, FIELDS, OPTIONAL)
+    return table if item is None else offers_of(table, str(item))
+
+
+def _with_items(table: Table, wanted: bool) -> Table:
+    """A column such as SKU may hold each supplier's own code. Not so if suppliers come twice."""
+    found = Layout(synonyms={"item": vocabulary.ITEM}).columns("item", table.keys)
+    if not found or table.keys[found[0]] == "no":
+        return table
+    repeat = "name" in table and len(set(table.texts("name", ""))) < len(table)
+    return table.with_roles(product=found) if wanted or repeat else table
+
+
+def offers_of(table: Table, item: str) -> Table:
+    """The rows of one product, which are all rows if the table has no such column."""
+    if "product" not in table:
+        return table
+    products = table.labels("product")
+    found = Directory(products.distinct()).find(item)
+    if found is None:
+        raise InputError(f"{table.origin} has no item {item!r}, only {listed(products.distinct())}")
+    return table.take(np.flatnonzero(products.among({found})).tolist())
+
+
+def require_one_product(table: Table) -> None:
+    if "product" in table and len(products := set(table.texts("product", ""))) > 1:
+        raise InputError(
+            f"{table.origin} lists several products ({listed(sorted(products))}): use newsvendor "
+            "many, or choose one with --item"
+        )
 
 
 def names_in(table: Table) -> list[str]:
@@ -105,7 +156,29 @@ def terms_in(table: Table) -> dict[str, Any]:
     """The arguments of `Suppliers` that say nothing about yields."""
     optional = {f: table.numbers(f, blank) for f, blank in OPTIONAL.items() if f in table}
     names = table.names("name") if "name" in table else None
-    return {"cost": table.numbers("cost"), "names": names, **optional}
+    for field in optional:
+        table.require_unmerged(field)
+    return {"cost": _comparable_costs(table), "names": names, **optional}
+
+
+def _comparable_costs(table: Table) -> Floats:
+    currencies = table.labels("currency").renamed(currency_code)
+    counted = "unit" in table and table.has_numbers(table.position("unit"))  # Units: 500
+    units = Labels.none(len(table)) if counted else one_per_unit(table.labels("unit"))
+    for role, labels in (("currency", currencies), ("unit", units)):
+        if len(kinds := labels.distinct()) > 1:
+            raise table.error(
+                int(labels.among({kinds[1]}).argmax()),
+                role,
+                f"costs in {listed(kinds)} cannot be compared: convert them to one {role}. If they "
+                f"are already, give --column {role}=",
+            )
+        if kinds and labels.blank.any():  # Business Central leaves the home currency blank
+            cause = f"the cell is blank, and is taken for {kinds[0]!r} like the others"
+            warn(str(table.error(int(labels.blank.argmax()), role, cause)))
+    cost = unit_costs(table)
+    doubts.warn_of_free_offers(table, cost)
+    return cost
 
 
 def suppliers_from(table: Table, correlations: Correlations | None = None) -> Suppliers:
@@ -120,8 +193,11 @@ def suppliers_from(table: Table, correlations: Correlations | None = None) -> Su
     elif correlations is not None:
         spread = _correlated(names_in(table), std, correlations)
     else:
-        return Suppliers(yield_mean=mean, yield_std=std, **terms)
-    return Suppliers(yield_mean=mean, **spread, **terms)
+        spread = {"yield_std": std}
+    suppliers = Suppliers(yield_mean=mean, **spread, **terms)
+    doubts.warn_of_yields(table, mean, std)
+    doubts.warn_of_tiers(table, suppliers)
+    return suppliers
 
 
 def supplier_columns(suppliers: Suppliers) -> dict[str, list[Any]]:
@@ -168,18 +244,3 @@ def _correlated(names: list[str], std: Floats, correlations: Correlations) -> di
     own, loadings = std.copy(), np.zeros((len(names), part.loadings.shape[1]))
     own[linked], loadings[linked] = part.own_std, part.loadings
     return {"yield_covariance": FactorCovariance(own, loadings)}
-
-
-def _warn_of_misspelling(table: Table) -> None:
-    """An ignored "capacty" would change the plan without a word."""
-    fields = ("name", *LAYOUT.numeric)
-    taken = {j for field in fields for j in LAYOUT.columns(field, table.keys)}
-    absent = {key_of(field): field for field in OPTIONAL if field not in table}
-    for j, key in enumerate(table.keys):
-        close = [k for k in absent if k in key] or difflib.get_close_matches(key, absent, 1, 0.8)
-        if close and j not in taken:
-            warnings.warn(
-                f"{table.origin}: column {column_letters(j)} ({table.headings[j]!r}) is ignored. "
-                f"If it is the {absent[close[0]]}, give it that heading",
-                stacklevel=2,
-            )

@@ -1,26 +1,48 @@
 """A table's cells, as labels or numbers, with messages that say where a bad one is."""
 
+import dataclasses
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from newsvendor.files.headings import Cell, Layout, column_letters, key_of, text_of
-from newsvendor.files.numbers import CellError, marks_shown, parse_column, read_number
+from newsvendor.files.headings import (
+    UNCALCULATED,
+    Cell,
+    Columns,
+    Layout,
+    column_letters,
+    column_number,
+    key_of,
+    priced_per,
+    text_of,
+)
+from newsvendor.files.labels import Labels, Mask
+from newsvendor.files.names import listed
+from newsvendor.files.numbers import (
+    CellError,
+    mark_of_counts,
+    marks_shown,
+    parse_column,
+    read_number,
+)
+from newsvendor.files.totals import is_total
+from newsvendor.files.vocabulary import NOT_MODELLED
 from newsvendor.model import Floats, InputError
 
 MOST_ROWS = 5_000_000
+SAMPLE = 5000  # rows that are evidence enough of what a column holds
 LARGEST_SHARE = 5.0  # a yield above this is taken for a percentage that has lost its sign
 
 Column = list[Cell] | Floats
 _NO_LIMIT = dict.fromkeys(["inf", "infinity", "∞", "unlimited", "no limit"], inf)
 _SCALED = re.compile(r"[(\[].*(000|thousand|million|\b[km][€$£]|[€$£][km]\b)", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand)?totals?|sum|summe|gesamt|合计|总计")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,27 +57,71 @@ class Table:
     decimal: str | None = None  # the decimal mark, if the user gave it
     usual_point: bool = False  # 1.234 has a decimal point unless other cells say otherwise
     whole: "Table | None" = None  # the table that these rows were taken from
+    # The columns of the roles that are settled. Other fields are sought by the layout.
+    roles: Mapping[str, list[int]] = dataclasses.field(default_factory=dict)
+    # By column, the rows of the file that repeat a merged cell above them.
+    merged: Mapping[int, list[int]] = dataclasses.field(default_factory=dict)
+    hidden: Sequence[int] = ()  # rows of the file
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, field: str) -> bool:
-        return bool(self.layout.columns(field, self.keys))
+        return bool(self.positions(field))
 
     @cached_property
     def keys(self) -> list[str]:
         return [key_of(heading) for heading in self.headings]
 
+    def positions(self, field: str) -> list[int]:
+        if field in self.roles:
+            return self.roles[field]
+        taken = {j for found in self.roles.values() for j in found}
+        free = (
+            found for found in self.layout.candidates(field, self.keys) if found[0] not in taken
+        )
+        return next(free, [])
+
+    def with_roles(self, **roles: list[int]) -> "Table":
+        return replace(self, roles={**self.roles, **roles})
+
+    def with_columns(self, columns: Columns) -> "Table":
+        """With the roles that the user gives to headings, or to letters of columns."""
+        roles = {role: self.headed(heading) if heading else [] for role, heading in columns.items()}
+        for role, heading in columns.items():
+            if heading and not roles[role]:
+                raise InputError(
+                    f"{self.origin} has no column {heading!r} to be the {role}: its header is "
+                    + listed(self.headings, 30)
+                )
+        return self.with_roles(**roles)
+
+    def headed(self, heading: str) -> list[int]:
+        """The columns with just this heading, or else with one like it, or else this letter."""
+        exact = [j for j, own in enumerate(self.headings) if own.casefold() == heading.casefold()]
+        alike = [j for j, key in enumerate(self.keys) if key and key == key_of(heading)]
+        place = column_number(heading) if re.fullmatch("[A-Z]{1,2}", heading) else len(self.keys)
+        return exact or alike or ([place] if place < len(self.keys) else [])
+
+    def heading(self, field: str | int) -> str:
+        return self.headings[self.position(field)]
+
     def position(self, field: str | int) -> int:
         if isinstance(field, int):
             return field
-        found = self.layout.columns(field, self.keys)
+        found = self.positions(field)
+        settable = field in self.layout.synonyms or field in self.layout.required
         if not found:
-            shown = ", ".join(map(repr, self.headings[:12])) + ", ..." * (len(self.headings) > 12)
-            raise InputError(f"{self.origin} has no column {field!r}: its header is {shown}")
+            raise InputError(
+                f"{self.origin} has no column {field!r}: its header is {listed(self.headings, 30)}"
+                + f". Name one with --column {field}=HEADING" * settable
+            )
         if len(found) > 1:
             letters = " and ".join(map(column_letters, found))
-            raise InputError(f"{self.origin} has {field!r} more than once, in columns {letters}")
+            raise InputError(
+                f"{self.origin} has {field!r} more than once, in columns {letters}"
+                + f". Choose one with --column {field}={column_letters(found[0])}" * settable
+            )
         return found[0]
 
     def error(self, i: int, field: str | int, cause: str) -> InputError:
@@ -69,11 +135,49 @@ class Table:
     def texts(self, field: str | int, blank: str | None = None) -> list[str]:
         """A column of labels. A blank cell is an error unless `blank` stands in for it."""
         labels = list(map(text_of, self.columns[self.position(field)]))
+        if UNCALCULATED in labels:
+            raise self.error(labels.index(UNCALCULATED), field, UNCALCULATED)
         if "" not in labels:
             return labels
         if blank is None:
             raise self.error(labels.index(""), field, "the cell is blank")
         return [label or blank for label in labels]
+
+    def labels(self, field: str | int) -> Labels:
+        """A column of labels that repeat. It is all blank if the table lacks the field."""
+        if isinstance(field, str) and field not in self:
+            return Labels.none(len(self))
+        column = self.columns[self.position(field)]
+        if isinstance(column, np.ndarray):
+            values, codes = np.unique(column, return_inverse=True)
+            return Labels.of(map(text_of, values)).take(codes)
+        labels = Labels.of(column).renamed(text_of)
+        if UNCALCULATED in labels.names:
+            raise self.error(column.index(UNCALCULATED), field, UNCALCULATED)
+        return labels
+
+    def sample(self, j: int) -> list[str]:
+        """A column's first distinct labels, without the blank."""
+        cells = islice(dict.fromkeys(self.columns[j]), SAMPLE)
+        return list(dict.fromkeys(filter(None, map(text_of, cells))))
+
+    def covered(self, field: str | int) -> Mask:
+        """The rows whose cell is merged with the one above."""
+        return np.isin(self.rows, self.merged.get(self.position(field), []))
+
+    def require_unmerged(self, field: str | int) -> None:
+        """For an amount that could be each row's, or that of all together."""
+        for i in np.flatnonzero(self.covered(field)).tolist() if self.merged else ():
+            cause = "the cell is merged with the one above: unmerge it, and give each row its own"
+            raise self.error(i, field, cause)
+
+    def warn_of_hidden_rows(self) -> None:
+        if self.hidden:
+            warn(
+                f"{self.origin}: rows that are hidden or filtered out are read too: "
+                f"{len(self.hidden):,}, from row {self.hidden[0]}. To leave them out, delete them, "
+                "or choose one item with --item"
+            )
 
     def names(self, field: str | int) -> list[str]:
         """A column of labels that all differ."""
@@ -96,13 +200,15 @@ class Table:
         blank: float | None = None,
         *,
         share: bool = False,
+        priced: bool = False,
         least: float = 0.0,
         most: float = inf,
     ) -> Floats:
         """Columns of numbers from `least` to `most`.
 
         A blank cell is an error unless `blank` stands in for it. Only where that is inf can a cell
-        be "inf" or "unlimited", and only a `share` can be a percentage.
+        be "inf" or "unlimited", and only a `share` can be a percentage. If `priced`, the caller
+        sees to a heading such as "per 1000".
         """
         values, percent = self._parse(positions, _NO_LIMIT if blank == inf else {})
 
@@ -118,7 +224,9 @@ class Table:
         if blank != inf:
             refuse(np.isinf(values), "is not a finite number")
         headings = [self.headings[j] for j in positions]
-        scaled = np.array([bool(_SCALED.search(heading)) for heading in headings])
+        scaled = np.array(
+            [bool(_SCALED.search(h)) and not (priced and priced_per(h) > 1) for h in headings]
+        )
         refuse(scaled & ~missing, "is scaled by its heading: write the numbers in full")
         if share:
             bare = ~percent & ~missing
@@ -138,8 +246,8 @@ class Table:
 
     def has_numbers(self, j: int) -> bool:
         """False for a column of words only, such as a category. A blank column may be numeric."""
-        texts = filter(None, map(text_of, self.columns[j]))
-        return any(read_number(text).values for text in chain([next(texts, "0")], texts))
+        texts = self.sample(j) or ["0"]
+        return any(text == UNCALCULATED or read_number(text).values for text in texts)
 
     def take(self, rows: Sequence[int]) -> "Table":
         columns = [
@@ -161,7 +269,7 @@ class Table:
         if len(self) < 2 or not any(map(is_total, last)):
             return self
         rest = replace(self, columns=[column[:-1] for column in self.columns], rows=self.rows[:-1])
-        if any(field in self and not last[self.position(field)] for field in self.layout.required):
+        if any(not last[j] for field in self.layout.required for j in self.positions(field)):
             return rest
         for j in range(len(last)):
             try:
@@ -180,30 +288,49 @@ class Table:
         cells = list(chain.from_iterable(columns))
         try:
             values, percent = parse_column(
-                cells, self.decimal, lambda: self._mark_for(cells), words
+                cells, self.decimal, lambda: self._mark_for(positions, cells), words
             )
         except CellError as error:
-            k, i = divmod(cells.index(error.cell), len(self))
-            raise self.error(i, positions[k], f"{text_of(error.cell)!r} {error}") from None
+            k, i = divmod(next(k for k, c in enumerate(cells) if c is error.cell), len(self))
+            cause = (
+                UNCALCULATED if error.cell == UNCALCULATED else f"{text_of(error.cell)!r} {error}"
+            )
+            raise self.error(i, positions[k], cause) from None
         return values.reshape(-1, len(self)).T, percent.reshape(-1, len(self)).T
 
-    def _mark_for(self, cells: list[Cell]) -> str | None:
+    def _mark_for(self, positions: Sequence[int], cells: list[Cell]) -> str | None:
         """The decimal mark for cells that do not show one themselves."""
         marks = (self.whole or self)._marks
-        if not marks and self.usual_point and not any("," in str(cell) for cell in cells):
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        if self.usual_point and not any("," in cell for cell in cells if isinstance(cell, str)):
             return "."
-        return next(iter(marks)) if len(marks) == 1 else None
+        counted = [j for name in self.layout.counts for j in self.positions(name)]
+        if not set(positions) <= set(counted):
+            return None
+        return mark_of_counts([text for j in counted for text in self.sample(j)], self.usual_point)
 
     @cached_property
     def _marks(self) -> set[str]:
-        """The decimal marks in the numeric columns. A few thousand rows are evidence enough."""
-        numeric = [j for name in self.layout.numeric for j in self.layout.columns(name, self.keys)]
-        step = 1 + len(self) // 5000
+        """The decimal marks in the numeric columns."""
+        numeric = [j for name in self.layout.numeric for j in self.positions(name)]
+        step = 1 + len(self) // SAMPLE
         return marks_shown([cell for j in numeric for cell in self.columns[j][::step]])
 
 
-def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(key_of(label)))
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
+
+
+def checked_columns(columns: Columns | None, roles: Collection[str]) -> dict[str, str]:
+    """The user's choice of headings, which must be for these roles."""
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f"columns must map roles to headings, not be {columns!r:.60}")
+    for role in sorted(map(str, (columns or {}).keys() - set(roles))):
+        raise InputError(f"a column cannot be the {role!r}: the roles are {', '.join(roles)}")
+    for role in (role for role in NOT_MODELLED if (columns or {}).get(role)):
+        raise InputError(f"{role} is not modelled, so no column can be given for it")
+    return {role: text_of(str(heading or "")) for role, heading in (columns or {}).items()}
 
 
 def require_size(origin: str, rows: int) -> None:

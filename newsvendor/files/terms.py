@@ -21,6 +21,7 @@ class Terms:
     demand: float | None = None
     demand_std: float | None = None
     shortage_risk: float | None = None
+    service_level: float | None = None  # 1 - shortage_risk
     shortage_cvar: CvarLimit = 0.0
     budget: float | None = None
     budget_risk: float | None = None

@@ -1,101 +1,128 @@
-"""Excel workbooks."""
+"""Read workbooks: xlsx, xlsb, xls and ods."""
 
 import io
-import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from datetime import datetime
-from functools import cache, partial
-from itertools import islice
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from newsvendor.files.grid import table_from_rows
-from newsvendor.files.headings import Cell, Layout
-from newsvendor.files.numbers import Percentage
+from newsvendor.files.headings import Cell, Layout, column_letters
+from newsvendor.files.markings import Markings, ods_markings, xlsx_markings
 from newsvendor.files.table import Table
 from newsvendor.model import InputError
 
 MOST_UNPACKED = 2**30  # bytes
+MOST_EMPTY = 20_000_000  # cells between the filled ones, each of which takes memory to read
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def require_excel(path: object) -> None:
+    if not (find_spec("python_calamine") and find_spec("openpyxl")):
+        raise ImportError(
+            f"{path} is a workbook, which needs the excel extra: "
+            "pip install 'robust-newsvendor[excel]'"
+        )
 
 
 def read_workbook(origin: str, data: bytes, layout: Layout, sheet: str | None) -> list[Table]:
     """The sheet with this name or number, or else every visible sheet."""
+    require_excel(origin)
+    import python_calamine as calamine
+
+    if data.startswith(COMPOUND) and "EncryptedPackage".encode("utf-16-le") in data:
+        raise InputError(f"{origin} is protected by a password: save it without one")
+    with _as_bad_input(origin):
+        archive = _archive(origin, data) if data.startswith(ZIP) else None
+        # calamine unpacks every sheet of an ods file on opening it, so they are checked first.
+        sheets = ods_markings(archive) if archive and "content.xml" in archive.namelist() else {}
+        for title, markings in sheets.items():
+            _require_compact(f"{origin}#{title}", markings)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = {
+            page.name: page.visible == calamine.SheetVisibleEnum.Visible
+            for page in book.sheets_metadata
+            if page.typ == calamine.SheetTypeEnum.WorkSheet
+        }
+    tables = []
+    for title in _titles(origin, visible, sheet):
+        with _as_bad_input(origin):
+            markings = sheets.get(title, Markings())
+            if archive and "xl/workbook.xml" in archive.namelist():
+                markings = xlsx_markings(archive, title)
+                _require_compact(f"{origin}#{title}", markings)
+            page = book.get_sheet_by_name(title)
+            rows: list[Any] = page.to_python(skip_empty_area=False)
+            markings.merged += [(a[0], b[0], a[1]) for a, b in page.merged_cell_ranges or ()]
+        tables.append(_table(f"{origin}#{title}", rows, markings, layout))
+    return tables
+
+
+@contextmanager
+def _as_bad_input(origin: str) -> Iterator[None]:
+    """A damaged file fails in zipfile, zlib or the XML parser, or as a panic of calamine's."""
     try:
-        import openpyxl
-    except ImportError:
-        raise ImportError(
-            f"{origin} is a workbook, which needs the excel extra: "
-            "pip install 'robust-newsvendor[excel]'"
-        ) from None
-
-    @cache
-    def book(results: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
-
-    def rows(title: str, results: bool) -> Iterator[Any]:
-        page = book(results)[title]
-        page.reset_dimensions()  # some programs record a wrong size
-        return page.iter_rows()
-
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it would drop
-            _require_small(origin, data)
-            return [
-                table_from_rows(
-                    f"{origin}#{title}", _cells(partial(rows, title)), layout, delimited=False
-                )
-                for title in _titles(origin, book(False).worksheets, sheet)
-            ]
-    except (ValueError, MemoryError):
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # a damaged archive fails in zipfile, zlib, the XML parser, ...
-        raise InputError(f"{origin} is damaged, or is not an xlsx workbook ({error})") from None
+    except BaseException as error:
+        raise InputError(f"{origin} is damaged, or is not a workbook ({error})") from None
 
 
-def _require_small(origin: str, data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
-            raise InputError(f"{origin} unpacks to more than the limit of {MOST_UNPACKED:,} bytes")
+def _archive(origin: str, data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
+        raise InputError(f"{origin} unpacks to more than the limit of {MOST_UNPACKED:,} bytes")
+    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(archive.namelist()):
+        raise InputError(f"{origin} is a zip archive, not a workbook: unpack it, or export as CSV")
+    return archive
 
 
-def _titles(origin: str, pages: list[Any], sheet: str | None) -> list[str]:
-    visible = [page.title for page in pages if page.sheet_state == "visible"]
+def _titles(origin: str, pages: dict[str, bool], sheet: str | None) -> list[str]:
+    visible = [title for title, shown in pages.items() if shown]
     if sheet is None:
         return visible
-    named = [page.title for page in pages if page.title.casefold() == sheet.casefold()]
+    named = [title for title in pages if title.casefold() == sheet.casefold()]
     numbered = [title for k, title in enumerate(visible, 1) if str(k) == sheet]
     if not named + numbered:
         raise InputError(f"{origin} has no sheet {sheet!r}, only {', '.join(map(repr, visible))}")
     return named or numbered
 
 
-def _cells(rows: Callable[[bool], Iterator[Any]]) -> Iterator[list[Cell]]:
-    """Formulas give their saved results. One without a result stays text, not a blank."""
-    results = None
-    for i, row in enumerate(rows(False)):
-        if results is None and any(cell.data_type == "f" for cell in row):
-            results = islice(rows(True), i, None)
-        saved = row if results is None else next(results)
-        yield [
-            "(a formula never calculated: open the workbook and save it)"
-            if cell.data_type == "f" and result.value is None and result.data_type != "str"
-            else _value(result)
-            for cell, result in zip(row, saved, strict=True)
-        ]
+def _require_compact(origin: str, markings: Markings) -> None:
+    if markings.height * markings.width > MOST_EMPTY + 2 * markings.filled:
+        raise InputError(
+            f"{origin} has stray cells as far out as column {column_letters(markings.width - 1)} "
+            f"and row {markings.height:,}: delete those outside the table"
+        )
 
 
-def _value(cell: Any) -> Cell:
-    value = cell.value
-    if type(value) in (int, float):
-        return Percentage(value) if _is_percent(cell.number_format) else float(value)
-    if isinstance(value, datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
+def _table(origin: str, rows: list[list[Any]], markings: Markings, layout: Layout) -> Table:
+    for row in rows:
+        row[:] = map(_cell, row)
+    for i, j, text in markings.faults:
+        rows += [[] for _ in range(i + 1 - len(rows))]
+        rows[i] += [""] * (j + 1 - len(rows[i]))
+        rows[i][j] = text
+    for i, j, formatted in markings.formats:
+        if i < len(rows) and j < len(rows[i]) and isinstance(rows[i][j], float):
+            rows[i][j] = formatted(rows[i][j])
+    covered: dict[int, list[int]] = {}
+    for top, bottom, j in markings.merged:
+        for i in range(top + 1, min(bottom + 1, len(rows))):
+            if j < min(len(rows[top]), len(rows[i])) and rows[top][j] != "":
+                rows[i][j] = rows[top][j]
+                covered.setdefault(j, []).append(i + 1)
+    table = table_from_rows(origin, iter(rows), layout, delimited=False)
+    hidden = table.rows[np.isin(table.rows - 1, markings.hidden)]
+    return replace(table, merged=covered, hidden=hidden.tolist())
 
 
-@cache
-def _is_percent(number_format: str) -> bool:
-    """A quoted or escaped % is only a label: it does not scale the number."""
-    return "%" in re.sub(r'".*?"|\\.', "", number_format)
+def _cell(value: Any) -> Cell:
+    if type(value) in (str, float):
+        return value
+    return float(value) if type(value) is int else str(value).removesuffix(" 00:00:00")

@@ -1,17 +1,25 @@
 """Write results whole or not at all."""
 
-import csv
 import io
 import os
 import re
 import shutil
 from collections.abc import Iterable, Sequence
+from itertools import islice
+from math import isfinite
 from pathlib import Path
 from typing import Any
+
+from newsvendor.files.headings import column_letters
+from newsvendor.model import InputError
 
 # What a spreadsheet would take for a formula. Leading apostrophes count too, so that the reader
 # can always remove exactly one.
 FORMULA = re.compile(r"['\s]*[=+\-@]")
+WIDE_FORMULA = re.compile(r"['\s]*[＝＋－＠]")
+SHEET_ROWS, SHEET_COLUMNS = 2**20, 2**14
+# What XML cannot hold, and the underscore of a text that looks like the escape for it.
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 Destination = str | os.PathLike[str]
 
@@ -51,13 +59,45 @@ def write_csv(path: Destination, rows: Iterable[Sequence[Any]]) -> None:
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     """Numbers in full, None as a blank, and an apostrophe before text that looks like a formula.
 
-    >>> csv_text([["=A1", -0.5, None]])
-    "'=A1,-0.5,\\r\\n"
+    >>> csv_text([["=A1", -0.5, None, "a;=b"]])
+    '\\'=A1,-0.5,,"a;=b"\\r\\n'
     """
-    text = io.StringIO()
-    csv.writer(text).writerows([_guarded(cell) for cell in row] for row in rows)
-    return text.getvalue()
+    return "".join(",".join(map(_csv_cell, row)) + "\r\n" for row in rows)
 
 
-def _guarded(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
+def _csv_cell(cell: Any) -> str:
+    """A spreadsheet may split at semicolons or tabs, and find a formula behind one."""
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    wide = WIDE_FORMULA.match(cell)
+    text = f"'{cell}" if wide or FORMULA.match(cell) else cell
+    return '"' + text.replace('"', '""') + '"' if wide or re.search(r'[,;\t"\r\n]', text) else text
+
+
+def write_xlsx(path: Destination, rows: Iterable[Sequence[Any]]) -> None:
+    """One sheet, in which numbers are numbers whatever the reader's locale, and text is text."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def stored(value: Any) -> Any:
+        if value is None or (not isinstance(value, str) and isfinite(value)):
+            return value
+        cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda c: f"_x{ord(c[0]):04X}_", str(value)))
+        cell.data_type = "s"  # not a formula or an error, whatever it looks like
+        return cell
+
+    table = list(islice(rows, SHEET_ROWS + 1))
+    if len(table) > SHEET_ROWS or len(table[0]) > SHEET_COLUMNS:
+        raise InputError(
+            f"{path}: a sheet holds {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns: write CSV"
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Results")
+    sheet.freeze_panes = "A2"
+    for j, heading in enumerate(table[0]):
+        sheet.column_dimensions[column_letters(j)].width = max(len(heading) + 2, 14)
+    for row in table:
+        sheet.append(list(map(stored, row)))
+    data = io.BytesIO()
+    book.save(data)
+    write_bytes(path, data.getvalue())

@@ -8,9 +8,11 @@ import numpy as np
 
 from newsvendor.api import evaluate
 from newsvendor.errors import NoPlanError
+from newsvendor.files.headings import Columns
 from newsvendor.files.reading import Source
-from newsvendor.history.estimation import by_name, estimate_with, price_terms
+from newsvendor.history.estimation import estimate_with
 from newsvendor.history.policies import NORMAL, ROBUST, orders_by_policy
+from newsvendor.history.prices import price_list
 from newsvendor.history.records import History
 from newsvendor.history.replay import replayed_yields
 from newsvendor.model import Demand, Floats, InputError, Problem, checks, profit_of
@@ -122,7 +124,7 @@ class Backtest:
 
 def backtest(
     history: History,
-    prices: Source,
+    prices: Source = None,
     *,
     price: float,
     salvage: float = 0.0,
@@ -134,12 +136,13 @@ def backtest(
     cap: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
 ) -> Backtest:
     """Compare the robust plan with the normal-law plan, cheapest first and an equal split.
 
     Parameters
     ----------
-    history, prices, cap, encoding, decimal
+    history, prices, cap, encoding, decimal, columns
         As in `estimate`.
     price, salvage, shortage_cost : float
         Per unit sold, left over and short.
@@ -168,7 +171,7 @@ def backtest(
     >>> backtest(history, [6], price=10, demand=80).scores["cheapest first"].shortage
     array([40.,  0.])
     """
-    terms = price_terms(history, prices, encoding, decimal)
+    offers = price_list(history, prices, encoding=encoding, decimal=decimal, columns=columns)
     length = len(history.periods)
     if length < 3:
         raise InputError(f"a backtest needs at least 3 periods, not {length}")
@@ -187,12 +190,12 @@ def backtest(
     if scored.size == 0:
         raise InputError(f"demand is unknown in every period after the first {train}")
 
-    ordered, delivered = by_name(history, terms["names"])
+    ordered, delivered = offers.arranged(history)
     outcomes: dict[str, list[Floats]] = {}
     promised = 0.0
     for start in range(train, length, replan):
         window = scored[(scored >= start) & (scored < start + replan)]
-        found = estimate_with(history.first(start), terms, cap)
+        found = estimate_with(history.first(start), offers, cap)
         expected = found.demand or Demand(actual[0])
         problem = Problem(found.suppliers, expected, price, salvage, shortage_cost)
         try:

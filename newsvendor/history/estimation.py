@@ -1,19 +1,21 @@
 """Suppliers and demand, estimated from a history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, sqrt
 from typing import Any
 
 import numpy as np
 
-from newsvendor.files.correlations import unknown_name
+from newsvendor.api import Plan
+from newsvendor.files.headings import Columns
 from newsvendor.files.reading import Source
-from newsvendor.files.suppliers import supplier_table, terms_in
-from newsvendor.files.table import Table
+from newsvendor.files.suppliers import supplier_columns
 from newsvendor.history.factors import correlation_loadings
 from newsvendor.history.moments import yield_moments, yields_of
+from newsvendor.history.prices import PriceList, price_list
 from newsvendor.history.records import History
 from newsvendor.model import Demand, FactorCovariance, Floats, InputError, Suppliers, checks
+from newsvendor.model.labels import aligned, data_frame
 
 FAR_MORE = 1.5  # times the largest delivery
 MOST_WARNINGS = 5
@@ -31,6 +33,8 @@ class Estimate:
         In units per period, if the history has it.
     order_count, largest_delivery : array, shape (suppliers,)
         The periods with an order, and the most units that arrived in one.
+    matched : dict
+        The price list's name for each supplier that the history spells otherwise.
 
     Examples
     --------
@@ -42,14 +46,15 @@ class Estimate:
     demand: Demand | None  # None if the history has no demand
     order_count: np.ndarray
     largest_delivery: Floats
+    matched: dict[str, str] = field(default_factory=dict)
 
     def warnings(self, orders: Any) -> tuple[str, ...]:
         """Where orders go far beyond anything in the history.
 
         Parameters
         ----------
-        orders : Plan or array, shape (suppliers,)
-            In units.
+        orders : Plan, array or Series, shape (suppliers,)
+            In units. A Series is matched by name.
 
         Returns
         -------
@@ -67,7 +72,8 @@ class Estimate:
         ("The order of 50 from 'A' is untried: it has never delivered more than 9.",)
         """
         names, largest = self.suppliers.names, self.largest_delivery
-        orders = checks.amounts("orders", getattr(orders, "orders", orders), len(names), names)
+        given = orders.orders if isinstance(orders, Plan) else aligned("orders", orders, names)
+        orders = checks.amounts("orders", given, len(names), names)
         beyond = np.flatnonzero(orders > FAR_MORE * largest)
         beyond = beyond[np.argsort(largest[beyond] - orders[beyond], kind="stable")]
         notes = [
@@ -79,26 +85,61 @@ class Estimate:
             notes.append(f"So are the orders from {beyond.size - MOST_WARNINGS:,} more suppliers.")
         return tuple(notes)
 
+    def to_frame(self) -> Any:
+        """The suppliers as a table, which `read_suppliers` reads back.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each supplier, by name, with the columns of `newsvendor estimate --output`.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> found = estimate(History([[100, 100]], [[100, 50]], ["A"]), [12])
+        >>> found.to_frame()["yield_mean"].to_dict()
+        {'A': 0.75}
+        """
+        columns = estimate_columns(self)
+        names = columns.pop("name")
+        exact = {key: getattr(self.suppliers, key, values) for key, values in columns.items()}
+        return data_frame(exact, names)
+
+
+def estimate_columns(found: Estimate) -> dict[str, list[Any]]:
+    columns = supplier_columns(found.suppliers)
+    columns["orders_seen"] = found.order_count.tolist()
+    columns["largest_delivery"] = found.largest_delivery.tolist()
+    if found.demand is not None and found.demand.yield_correlation is not None:
+        columns["demand_correlation"] = found.demand.yield_correlation.tolist()
+    return columns
+
 
 def estimate(
     history: History,
-    prices: Source,
+    prices: Source = None,
     *,
     cap: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
 ) -> Estimate:
     """The means and a valid covariance of next period's yields, and of its demand if known.
 
     Parameters
     ----------
     history : History
-    prices : table, or array of shape (suppliers,)
+    prices : table, or array or Series of shape (suppliers,), optional
         Name and cost per delivered unit, and perhaps capacity, min_order and fixed_cost. The
-        suppliers come in its order. Or the costs alone, in the history's order.
+        suppliers come in its order. Or the costs alone, in the history's order or by name. By
+        default, each supplier's latest price in the history's file.
     cap : bool
         Limit each supplier's capacity to its largest delivery.
-    encoding, decimal : str, optional
+    encoding, decimal, columns : optional
         As in `read_suppliers`.
 
     Returns
@@ -117,11 +158,12 @@ def estimate(
     >>> found.suppliers.yield_std.round(3), found.suppliers.capacity
     (array([0.05 , 0.071]), array([100.,  60.]))
     """
-    return estimate_with(history, price_terms(history, prices, encoding, decimal), cap)
+    offers = price_list(history, prices, encoding=encoding, decimal=decimal, columns=columns)
+    return estimate_with(history, offers, cap)
 
 
-def estimate_with(history: History, terms: dict[str, Any], cap: bool) -> Estimate:
-    ordered, delivered = by_name(history, terms["names"])
+def estimate_with(history: History, offers: PriceList, cap: bool) -> Estimate:
+    terms, (ordered, delivered) = offers.terms, offers.arranged(history)
     mean, scatter, doubt = yield_moments(ordered, delivered)
 
     # A pair of orders weighs by the geometric mean of their sizes. Demand is one more series.
@@ -142,36 +184,9 @@ def estimate_with(history: History, terms: dict[str, Any], cap: bool) -> Estimat
     demand = None
     if history.demand is not None:
         demand = _demand(history.demand, loadings @ shared[-1] / suppliers.yield_std)
-    return Estimate(suppliers, demand, np.count_nonzero(ordered, axis=1), largest)
-
-
-def price_terms(
-    history: History, prices: Source, encoding: str | None = None, decimal: str | None = None
-) -> dict[str, Any]:
-    """The arguments of `Suppliers` that a price list gives."""
-    if not isinstance(history, History):
-        raise TypeError(f"history must be a History, not {type(history).__name__}")
-    if isinstance(prices, int | float | list | tuple | np.ndarray | np.number):
-        cost = checks.amounts("cost", prices, len(history.names), history.names)
-        return {"cost": cost, "names": history.names}
-    if not isinstance(prices, Table):
-        prices = supplier_table(prices, ("cost",), encoding=encoding, decimal=decimal)
-    listed = set(prices.names("name"))
-    for name in history.names:
-        if name not in listed:
-            raise InputError(
-                f"in the history, {unknown_name(name, listed)}. Add it to {prices.origin}, "
-                "with capacity 0 if you no longer buy from it"
-            )
-    return terms_in(prices)
-
-
-def by_name(history: History, names: Any) -> tuple[Floats, Floats]:
-    """Ordered and delivered, with a row for each of `names`, which include the history's."""
-    place = {name: i for i, name in enumerate(names)}
-    both = np.zeros((2, len(place), len(history.periods)))
-    both[:, [place[name] for name in history.names]] = history.ordered, history.delivered
-    return both[0], both[1]
+    pairs = zip(history.names, (terms["names"][place] for place in offers.places), strict=True)
+    matched = {own: listed for own, listed in pairs if own != listed}
+    return Estimate(suppliers, demand, np.count_nonzero(ordered, axis=1), largest, matched)
 
 
 def _demand(past: Floats, correlation: Floats) -> Demand:

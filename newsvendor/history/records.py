@@ -1,15 +1,26 @@
 """What was ordered from each supplier in each period, and what arrived."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from newsvendor.model import Floats, InputError, checks
+from newsvendor.model.labels import aligned, labels_of
 
 MOST_CELLS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a history was read, and what else its file says."""
+
+    notes: tuple[str, ...] = ()  # which column played which role, and which rows were left out
+    item: str | None = None
+    codes: Mapping[str, str] = field(default_factory=dict)  # suppliers' other names
+    prices: Mapping[str, float] | str = "it has no prices"  # the latest, or why there are none
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -18,17 +29,20 @@ class History:
 
     Parameters
     ----------
-    ordered, delivered : array, shape (suppliers, periods)
+    ordered, delivered : array or DataFrame, shape (suppliers, periods)
         In units, oldest first. An order of 0 or NaN means that the yield was not seen.
     names, periods : labels, optional
-        Of the rows and the columns. By default Supplier 1, Supplier 2, ... and 1, 2, ...
-    demand : array, shape (periods,), optional
+        Of the rows and the columns. By default a DataFrame's own, or else Supplier 1, Supplier 2,
+        ... and 1, 2, ... pandas objects are matched to them by label.
+    demand : array or Series, shape (periods,), optional
         In units, NaN where it is unknown.
+    reading : optional
+        Set by `read_history`: its `notes` on columns and rows, the `item`, and the file's `prices`.
 
     Raises
     ------
     ValueError
-        If the shapes differ, an amount is negative or infinite, or there is no order.
+        If the shapes or labels differ, an amount is negative or infinite, or there is no order.
 
     Examples
     --------
@@ -41,6 +55,7 @@ class History:
     names: tuple[str, ...]
     periods: tuple[str, ...]
     demand: Floats | None
+    reading: Reading
 
     def __init__(
         self,
@@ -49,7 +64,11 @@ class History:
         names: Iterable[Any] | None = None,
         periods: Iterable[Any] | None = None,
         demand: Any = None,
+        *,
+        reading: Reading | None = None,
     ) -> None:
+        names, ordered, delivered = _aligned(names, ordered, delivered, 0)
+        periods, ordered, delivered = _aligned(periods, ordered, delivered, 1)
         ordered, delivered = checks.array("ordered", ordered), checks.array("delivered", delivered)
         if ordered.ndim != 2 or ordered.shape != delivered.shape:
             raise InputError(
@@ -62,15 +81,16 @@ class History:
         periods = _labels("periods", periods, length, "{}")
         ordered = np.where(np.isnan(ordered), 0.0, ordered)
         delivered = np.where(ordered > 0, delivered, 0.0)
-        for field, values in (("ordered", ordered), ("delivered", delivered)):
+        for kind, values in (("ordered", ordered), ("delivered", delivered)):
             for i, t in np.argwhere(~((values >= 0) & (values < inf))):
                 raise InputError(
-                    f"{field} of supplier {names[i]!r} in period {periods[t]!r} is "
+                    f"{kind} of supplier {names[i]!r} in period {periods[t]!r} is "
                     f"{values[i, t]}: it must be finite and at least 0"
                 )
         if not ordered.any():
             raise InputError("the history has no orders")
         if demand is not None:
+            demand = aligned("demand", demand, periods)
             demand = checks.read_only(np.array(checks.array("demand", demand)))
             if demand.shape != (length,) or ((demand < 0) | (demand == inf)).any():
                 raise InputError(f"demand needs an amount or NaN for each of {length} periods")
@@ -80,6 +100,7 @@ class History:
             names=names,
             periods=periods,
             demand=demand,
+            reading=reading or Reading(),
         )
 
     def __repr__(self) -> str:
@@ -112,7 +133,9 @@ class History:
         """
         demand = None if self.demand is None else self.demand[:count]
         ordered, delivered = self.ordered[:, :count], self.delivered[:, :count]
-        return History(ordered, delivered, self.names, self.periods[:count], demand)
+        return History(
+            ordered, delivered, self.names, self.periods[:count], demand, reading=self.reading
+        )
 
 
 def require_size(suppliers: int, periods: int) -> None:
@@ -123,10 +146,22 @@ def require_size(suppliers: int, periods: int) -> None:
         )
 
 
-def _labels(field: str, given: Iterable[Any] | None, count: int, default: str) -> tuple[str, ...]:
+def _aligned(
+    given: Iterable[Any] | None, ordered: Any, delivered: Any, axis: int
+) -> tuple[Iterable[Any] | None, Any, Any]:
+    """The labels along one axis, and both tables in their order. Mere row numbers are no labels."""
+    own = labels_of(ordered, axis) or labels_of(delivered, axis)
+    labels = None if given is None else list(given)
+    if labels is None and own is not None and own != tuple(range(len(own))):
+        labels = list(own)
+    delivered = aligned("delivered", delivered, labels or own, axis)
+    return labels, aligned("ordered", ordered, labels, axis), delivered
+
+
+def _labels(kind: str, given: Iterable[Any] | None, count: int, default: str) -> tuple[str, ...]:
     if given is None:
         return tuple(default.format(k + 1) for k in range(count))
     labels = tuple(map(str, given))
     if not len(labels) == len(set(labels)) == count:
-        raise InputError(f"{field} must list {count} labels that all differ")
+        raise InputError(f"{kind} must list {count} labels that all differ")
     return labels

@@ -11,7 +11,7 @@ BLOCK = re.compile(r"^```console\n(.*?)^```", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["cli.md", "reports.md"])
+@pytest.mark.parametrize("page", ["cli.md", "files.md", "history.md", "reports.md"])
 def test_the_manual(page, newsvendor):
     Path("docs/images").mkdir(parents=True)
     blocks = BLOCK.findall((DOCS / page).read_text("utf-8").replace("\\\n", ""))

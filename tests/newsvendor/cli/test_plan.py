@@ -128,7 +128,7 @@ def test_a_time_limit_gives_a_plan_marked_as_unproved(newsvendor):
         (f"{PLAN} --max-share port=0.4", 2, "no column 'port'"),
         (f"{PLAN} --commit name:Nobody=4", 2, "no supplier with nobody as name"),
         (f"{PLAN} --min-order -1", 2, "--min-order must be at least 0"),
-        (f"{PLAN} -o plan.xlsx", 2, "must end in .csv or .json"),
+        (f"{PLAN} -o plan.ods", 2, "must end in .csv or .json or .xlsx"),
         (f"{PLAN} -o absent/plan.csv", 2, "no folder 'absent'"),
         (f"plan absent.csv {PRICES}", 2, "absent.csv: no such file"),
         (f"plan bad.csv {PRICES}", 2, "row 2, column d (yield_std)"),
@@ -159,7 +159,8 @@ def test_a_misspelt_column_gets_one_line(newsvendor):
 def test_the_process_fails_without_a_traceback_or_heavy_imports():
     script = (
         "import sys; from newsvendor.cli import main; code = main(sys.argv[1:]); "
-        "print({'matplotlib', 'openpyxl', 'scipy.sparse'} & set(sys.modules)); sys.exit(code)"
+        "print({'matplotlib', 'openpyxl', 'python_calamine', 'scipy.sparse'} & set(sys.modules)); "
+        "sys.exit(code)"
     )
     command = [sys.executable, "-c", script, *PLAN.split(), "--demand", "-1"]
     done = subprocess.run(command, cwd=Path(nv.__file__).parents[1], capture_output=True, text=True)
@@ -218,4 +219,5 @@ def test_a_history_gives_the_yields_and_demand_and_warns_of_untried_orders(newsv
 
 def test_cap_keeps_to_the_largest_delivery(newsvendor):
     run = newsvendor("plan s.csv --price 5 --demand 100 --history h.csv --cap --json", **PAST)
-    assert (run.json["orders"], run.err) == ([12], "")
+    assert run.json["orders"] == [12]
+    assert "warning" not in run.err

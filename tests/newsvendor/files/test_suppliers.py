@@ -191,7 +191,8 @@ def test_the_products_of_a_file_share_its_decimal_mark(saved):
 def test_columns_read_back_with_their_covariance():
     spread = nv.FactorCovariance([0.1, 0.0], [[0.2, 0.1], [-0.3, 0.05]])
     given = nv.Suppliers([1, 2], [0.9, 8], yield_covariance=spread, capacity=[5, None])
-    found = nv.read_suppliers(supplier_columns(given))
+    with pytest.warns(UserWarning, match="800.0% of the order is implausible"):
+        found = nv.read_suppliers(supplier_columns(given))
     assert_allclose(found.yield_covariance.own_std, spread.own_std, atol=1e-8)
     assert_allclose(found.yield_covariance.loadings, spread.loadings)
     assert_allclose([found.yield_mean, found.capacity], [[0.9, 8], [5, np.inf]])

@@ -71,7 +71,7 @@ def test_demand_as_a_column_or_a_table():
     ("texts", "message"),
     [
         ([ROWS + "W11,A,5,"], r"row 5, column D.*blank"),
-        ([ROWS + "W11,A,-5,0"], r"row 5, column C.*at least 0"),
+        ([ROWS + "W11,A,five,0"], r"row 5, column C.*not a number"),
         ([",W1\nA,1\nB,1", ",W1\nA,1"], "lacks the supplier 'B'"),
         ([",W1,W1\nA,1,1", ",W1\nA,1"], "'W1' is a duplicate"),
         ([",W1,W2\nA,1,1", ",W1,W2\nA,1,"], "'A' in 'W2' is blank"),

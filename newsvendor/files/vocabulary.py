@@ -1,0 +1,252 @@
+"""What purchasing systems and their users call things. A new dialect is more words here.
+
+Each list is in order of preference. Case, accents, spacing, punctuation and a bracketed unit do not
+count, "quantity" is the same as "qty", and "number" and "#" are the same as "no".
+"""
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(" ".join(word.split()) for word in text.split(","))
+
+
+# Odoo heads a line's field with its path, and a pivot table or saved search with its function.
+HEADING_PREFIX = (
+    r"^(order[ _]lines?|lignes de (la )?commande|auftrags(zeilen|positionen)|bestell(zeilen"
+    r"|positionen)|lineas del? (pedido|la orden)) ?/|^(sum|maximum) of |^(summe von|somme de) "
+)
+
+SUPPLIER = _words("""
+    supplier name, supplier, vendor name, vendor, name of supplier, name of vendor,
+    buy-from vendor name, supplier/supplying plant, vendor/supplying plant, lieferantenname,
+    name des lieferanten, lieferant, lieferant/lieferwerk, kreditor, fournisseur,
+    nom du fournisseur, proveedor, fornitore, fornecedor, leverancier, dostawca, leverantor, 供应商,
+    仕入先, поставщик""")
+SUPPLIER_CODE = _words("""
+    supplier id, supplier no, supplier code, vendor id, vendor no, vendor code, buy-from vendor no,
+    lieferantennummer, lieferantennr, kreditorennr, code fournisseur, lifnr, partner id""")
+ITEM = _words("""
+    product, item code, item no, item id, material, material no, material code, product code,
+    product id, product no, product/internal reference, sku, part no, part, article, article no,
+    artikel, artikelnummer, artikelnr, materialnummer, matnr, produkt, produit, code article,
+    producto, articulo, articolo, prodotto, produto, artigo, towar, 物料, 品目, товар, item,
+    item name, product name, product/name, product/display name, part name, component, no,
+    item description, material description, product description, short text, kurztext""")
+COST = _words("""
+    unit cost, cost per unit, purchase cost, purchase price, net price, net order price, unit price,
+    price per unit, nettopreis, einkaufspreis, einzelpreis, stuckpreis, prix unitaire,
+    precio unitario, prezzo unitario, preco unitario, price, preis, prix, precio, prezzo, prijs,
+    单价""")
+PRICE_UNIT = _words("""
+    price unit, per, price per, cost per, price qty, price basis, pricing unit, preiseinheit, pe,
+    peinh, unite de prix, unidad de precio, prijseenheid""")
+CURRENCY = _words("""
+    currency, currency code, curr, ccy, crcy, wahrung, waehrung, waers, devise, moneda, divisa,
+    moeda, valuta, waluta, 币种""")
+UNIT = _words("""
+    order unit, order uom, purchase unit, unit of measure code, unit of measure, uom, unit, units,
+    product uom, oun, bestellmengeneinheit, bme, mengeneinheit, einheit, me, meins, unite,
+    unite de mesure, unidad, unidad de medida, unita, unidade, eenheid, 单位""")
+
+# The roles of a history's columns. A column plays the first role that it fits.
+HISTORY = {
+    "supplier": (*SUPPLIER, "name", *SUPPLIER_CODE),
+    "supplier_code": (*SUPPLIER_CODE, *SUPPLIER),
+    "ordered": _words("""
+        qty ordered, ordered qty, order qty, po qty, units ordered, ordered units, purchase qty,
+        bestellmenge, bestellte menge, bestellt, quantite commandee, qte commandee, commande,
+        cantidad pedida, cantidad solicitada, quantita ordinata, ordinato, quantidade pedida,
+        besteld, besteld aantal, zamowiono, 订单数量, 订货量, 発注数, заказано, qty, product qty,
+        scheduled qty, menge, quantite, qte, cantidad, quantita, quantidade, aantal, hoeveelheid,
+        ilosc, 数量, order, pedido"""),
+    "delivered": _words("""
+        qty delivered, delivered qty, qty received, received qty, qty fulfilled/received, gr qty,
+        goods receipt qty, receipt qty, delivery qty, units received, units delivered, qty rcvd,
+        rcvd qty, received, gelieferte menge, liefermenge, geliefert, we-menge, wareneingangsmenge,
+        menge geliefert, bereits gelief. menge, erhaltene menge, erhalten, quantite recue,
+        qte recue, quantite livree, qte livree, recu, livre, cantidad recibida, cant. recibida,
+        cantidad entregada, recibido, entregado, quantita ricevuta, quantita consegnata, ricevuto,
+        consegnato, quantidade recebida, recebido, geleverd, ontvangen, ontvangen aantal,
+        dostarczono, 收货数量, 供货量, 入荷数, получено, delivery, delivered percent,
+        percent delivered, received percent, percent received, delivered pct, received pct,
+        fill rate"""),
+    "outstanding": _words("""
+        still to be delivered, to be delivered, outstanding qty, qty outstanding, pending qty,
+        open qty, remaining qty, qty remaining, outstanding, noch zu liefern, offene menge,
+        restmenge, restbestellungsmenge, reste a livrer, quantite restante, cantidad pendiente,
+        por entregar"""),
+    "period": _words("""
+        week, month, week no, month no, calendar week, fiscal period, periode, periodo, woche, kw,
+        kalenderwoche, monat, semaine, mois, semana, mes, settimana, mese, maand, quarter, quartal,
+        trimestre"""),
+    "date": _words("""
+        order date, po date, purchase order date, document date, doc date, date ordered, ordered on,
+        confirmation date, order deadline, date order, transaction date, purchase date,
+        bestelldatum, belegdatum, auftragsdatum, datum, bedat, date de commande, date commande,
+        date du document, fecha de pedido, fecha pedido, fecha, data ordine, data do pedido, data,
+        besteldatum, orderdatum, 日期, 订单日期, 発注日, дата, created on, date created,
+        ordered"""),
+    "day": _words("tag, jour, dia, giorno, dag"),
+    "year": _words("fiscal year, yr, fy, jahr, geschaftsjahr, annee, ano, anno, jaar, rok, 年"),
+    "due": _words("""
+        due date, required by, expected receipt date, promised receipt date, planned receipt date,
+        requested receipt date, expected arrival, expected date, expected delivery date,
+        expected delivery, promised date, scheduled date, date planned, schedule date,
+        required date, due date/receive by, receive by, need by, need by date, delivery date,
+        deliv. date, stat.-rel. del. date, lieferdatum, liefertermin, eindt, date de livraison,
+        date prevue, arrivee prevue, fecha de entrega, fecha prevista, data di consegna,
+        data consegna, leverdatum"""),
+    "document": _words("""
+        purchase order, purchase order no, purchasing document, purchasing doc, purch. doc, po,
+        po no, po id, document no, doc no, order reference, order no, order id, order ref,
+        einkaufsbeleg, bestellung, bestellnummer, bestellnr, belegnr, ebeln, bon de commande,
+        no commande, numero de commande, document d'achat, reference de la commande,
+        documento compras, orden de compra, ordine, inkooporder, 采购订单, order, commande,
+        pedido"""),
+    "item": ITEM,
+    "line": _words("""
+        line no, line id, po line, order line, po item, purchase order item, position, pos, ebelp,
+        zeilennr, ligne, poste, linea, posicion, riga, regel, item, item no"""),
+    "receipt": _words("""
+        receipt no, receipt id, goods receipt, gr, gr no, grn, grn no, purchase receipt,
+        item receipt, material document, delivery note, delivery no, packing slip, wareneingang,
+        materialbeleg, lieferschein, reception, bon de livraison, albaran, delivery, receipt date,
+        gr date, date received, received date, received on, posting date, buchungsdatum, received,
+        delivered"""),
+    "status": _words("""
+        order status, po status, line status, document status, receipt status, delivery status,
+        approval status, bestellstatus, lieferstatus, statut, estado, stato, situacao, 状态, state,
+        etat, document type, type, transaction type, belegart"""),
+    "cancelled": _words("""
+        canceled, is cancelled, deleted, deletion indicator, deletion flag, del. ind., loekz, void,
+        loschkennzeichen, loeschkennzeichen, storniert, storno, annule, code de suppression,
+        anulado, indicador de borrado"""),
+    "closed": _words("""
+        delivery completed, deliv. compl., completely received, line closed, elikz, endlieferung,
+        endlieferungskennzeichen, livraison finale, entrega final"""),
+    "return": _words("returns item, is return, retourenposition, retpo"),
+    "returned": (),  # some systems have taken returns off the delivered quantity, and some have not
+    "unit": UNIT,
+    "delivered_unit": _words("""
+        delivery unit, received unit, receipt unit, delivered uom, received uom, receipt uom,
+        liefereinheit"""),
+    "conversion": _words("""
+        qty per unit of measure, uom conversion factor, conversion factor, umrechnungsfaktor"""),
+    "cost": ("direct unit cost", "direct unit cost excl. vat", *COST, "rate", "item rate", "netpr"),
+    "price_unit": PRICE_UNIT,
+    "discount": _words("line discount, disc, rabatt, remise, descuento, sconto, korting"),
+    "amount": _words("net order value, net value, line amount, net amount, nettowert, subtotal"),
+    "currency": CURRENCY,
+    "demand": (),
+}
+DEMAND = _words("""
+    sales, sold, units sold, qty sold, usage, consumption, bedarf, nachfrage, absatz, verbrauch,
+    demande, ventes, demanda, ventas, domanda, vraag""")
+# Headings that count only if the cells below them bear them out.
+DOUBTFUL = _words("""
+    order, commande, pedido, delivery, no, state, etat, type, document type, transaction type,
+    belegart, units, data""")
+# What a period's heading says of its length.
+PERIOD_HEADINGS = {
+    "week": r"week|woche|kw|semaine|semana|settimana",
+    "month": r"month|monat|mois|mes$|mese|maand",
+    "quarter": r"quart|trimestre",
+}
+MONEY_HEADING = r"[$€£¥]|\b(val|value|amount|wert|valeur|montant|valor|importe|eur|usd|gbp|lcy)\b"
+SHARE_HEADING = r"%|percent|pct|prozent|fill.?rate"
+
+STATUSES = {
+    "placed": _words("""
+        purchase order, purchase, order, item, released, approved, confirmed, locked, submitted,
+        issued, active, standard, standard po, bestellung, freigegeben, bestatigt, bon de commande,
+        commande fournisseur, confirme, lance, pedido de compra, orden de compra, confirmado"""),
+    "open": _words("""
+        open, ordered, on order, open order, pending, to receive, to receive and bill, on hold,
+        pending receipt, partially received, pending billing/partially received, partly received,
+        partial, partially delivered, not received, nothing received, awaiting delivery, in transit,
+        in progress, outstanding, backorder, backordered, not due, not yet due, offen, bestellt,
+        teilgeliefert, teilweise geliefert, ouvert, ouverte, en cours, en attente, abierto, abierta,
+        pendiente, aperto, in corso, aberto, pendente, openstaand, 未交货"""),
+    "closed": _words("""
+        closed, completed, complete, done, finished, received, delivered, fully received, full,
+        to bill, pending bill, pending billing, billed, fully billed, invoiced, paid, closed short,
+        short closed, short, late, on time, ok, failed, overdue, receipt, abgeschlossen, erledigt,
+        geliefert, geschlossen, cloture, cloturee, termine, terminee, livre, livree, recu, recue,
+        solde, soldee, cerrado, cerrada, completado, recibido, entregado, chiuso, completato, evaso,
+        fechado, concluido, gesloten, afgerond, geleverd, 已完成"""),
+    "return": _words("""
+        return, return order, purchase return, return to vendor,
+        vendor return authorization, retoure, rucklieferung, retour, devolucion, reso"""),
+    "draft": _words("""
+        rfq, rfq sent, draft rfq, request for quotation, quote, quotation, blanket order,
+        to approve, pending approval, pending supervisor approval, awaiting approval, entwurf,
+        angebotsanfrage, anfrage, brouillon, demande de prix, borrador, solicitud de presupuesto,
+        bozza, concept"""),
+    "cancelled": _words("""
+        canceled, cancel, void, voided, deleted, withdrawn, rejected by supervisor, storniert,
+        storno, abgebrochen, geloscht, annule, annulee, anulado, anulada, cancelado, cancelada,
+        annullato, annullata, geannuleerd, anulowane, makulerad, 已取消, 取消, отменен"""),
+}
+NO = _words("no, n, false, f, 0, nein, falsch, non, faux, falso, nee, -")
+
+UNITS = {
+    "pieces": _words("""
+        piece, pcs, pc, pce, ea, each, unit, units, nos, st, stk, stuck, un, u, unite, unites, pz,
+        ud, uds, unidad, unidades, stuks"""),
+    "cases": _words("case, cs, carton, cartons, ctn, karton, kartons, kar, caja, cajas, colis"),
+    "boxes": ("box", "bx"),
+    "packs": ("pack", "pk", "pkg"),
+    "pallets": ("pallet", "pal", "plt", "palette", "paletten", "palettes"),
+    "dozens": ("dozen", "doz", "dz"),
+    "bags": ("bag", "sack", "sacks"),
+    "rolls": ("roll", "reel", "reels"),
+    "kg": ("kgs", "kilo", "kilos", "kilogram", "kilograms"),
+    "g": ("gram", "grams"),
+    "t": ("ton", "tons", "tonne", "tonnes", "tonnen", "mt"),
+    "lb": ("lbs", "pound", "pounds"),
+    "l": ("ltr", "litre", "litres", "liter", "liters"),
+    "gal": ("gallon", "gallons"),
+    "m": ("metre", "metres", "meter", "meters"),
+    "ft": ("foot", "feet"),
+}
+CURRENCY_SIGNS = {"€": "EUR", "EURO": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "RMB": "CNY"}
+
+# Patterns for the words of a heading that would change the answer, were the column understood.
+NOT_MODELLED = {
+    "stock": r"on ?hand|inventory|stock(?! (uom|qty|unit|code|no|item))\b|bestand|voorraad"
+    r"|giacenza|existencias",
+    "lead_time": r"lead ?time|deliv\w* (time|days)|transit time|lieferzeit|delai|plazo|levertijd",
+    "pack": r"\bpack(age|aging|ing)?( size| qty| quantity| unit|$)|\bmultiple|(lot|batch|case|box"
+    r"|carton|pallet) ?(size|qty|quantity)|(units|pcs|pieces|qty) per |rounding|\bvpe\b|verpackung"
+    r"|gebinde|colisage|conditionnement",
+    "price_break": r"\bbreaks?\b|(price|cost) tier|tier \w* ?(price|cost|qty|quantity)|staffel"
+    r"|palier|discount|rebate|rabatt|remise|descuento",
+}
+TELLTALE = {
+    "item": r"\b(item|material|product|produ[ck]t\w*|arti[ck]\w+|sku|part|description|bezeichnung"
+    r"|designation|descripcion)\b",
+    "status": r"stat(us|ut)|cancel|delet|storn|blocked|\b(in)?active\b",
+    "unit": r"\buom\b|(?<!business )\bunit$|unit of|einheit",
+    "currency": r"currenc|wahrung|devise|moneda",
+    "price_unit": r"pric\w+ (unit|basis|per$)|preiseinheit",
+    "returned": r"return|reject|retour|defect|scrap|damaged|ausschuss|devuelt",
+}
+
+TOTAL = (
+    r"(grand |sub ?|sous |overall )?tota(ls?|le|al)( general)?|sum|(zwischen|gesamt|end)?summe"
+    r"|gesamt|(gesamt|teil)?ergebnis|(overall )?result|somme|suma|razem|итого"
+    r"|合计|总计|小计|合計|小計"
+)
+MONTHS = (
+    "january jan januar januari janner janvier janv enero ene gennaio gen janeiro",
+    "february feb februar februari fevrier fevr fev febrero febbraio fevereiro",
+    "march mar marz mrz mars marzo maart mrt marco",
+    "april apr avril avr abril abr aprile",
+    "may mai mayo maggio mag mei maio",
+    "june jun juni juin junio giugno giu junho",
+    "july jul juli juillet juil julio luglio lug julho",
+    "august aug augustus aout agosto ago",
+    "september sep sept septembre septiembre settembre set setembro",
+    "october oct oktober okt octobre octubre ottobre ott outubro out",
+    "november nov novembre noviembre novembro",
+    "december dec dezember dez decembre diciembre dic dicembre dezembro",
+)

@@ -1,0 +1,100 @@
+"""Past demand, from a table of its own or from a column beside the orders."""
+
+from collections import Counter
+from math import nan
+
+import numpy as np
+
+from newsvendor.files import vocabulary
+from newsvendor.files.headings import Columns
+from newsvendor.files.labels import Labels, Mask
+from newsvendor.files.table import Table, warn
+from newsvendor.history.dates import Calendar, without_time
+from newsvendor.history.orders import Records
+from newsvendor.history.periods import WHEN, in_time_order, period_labels, summaries, usual_step
+from newsvendor.history.roles import with_roles
+from newsvendor.model import InputError
+
+ByItem = dict[str, dict[str, float]]  # by item, which may be "", and then by label
+
+_WORDS = {"demand": vocabulary.DEMAND} | {
+    role: vocabulary.HISTORY[role] for role in (*WHEN, "item")
+}
+
+
+def demand_table(table: Table, columns: Columns) -> Table:
+    """A heading that the user gives for the orders counts here too, if this table has it."""
+    own = {
+        role: heading
+        for role, heading in columns.items()
+        if role == "demand" or (role in _WORDS and (not heading or heading in table.headings))
+    }
+    return with_roles(table, own, _WORDS).without_total()
+
+
+def read_demand(table: Table, records: Records) -> ByItem:
+    item, calendar = table.labels("item"), records.calendar
+    if not any(role in table for role in WHEN):
+        return demand_in(table, item, _periods_of_orders(table, records), np.ones(len(table), bool))
+    when = {role: table.labels(role) for role in WHEN}
+    if "year" not in table:
+        when["year"] = Labels.of([records.year] * len(table))
+    periods = period_labels(table, when, calendar)
+    for i in np.flatnonzero(periods.blank)[:1].tolist():
+        role = next(role for role in WHEN if role in table and when[role].blank[i])
+        raise table.error(i, role, "the cell is blank")
+    rows = ~periods.among(summaries(periods.names))
+    dates = periods.renamed(without_time)
+    rows &= ~calendar.knowing(dates.names).later(table.origin, dates, rows)
+    return demand_in(table, item, periods, rows)
+
+
+def _periods_of_orders(table: Table, records: Records) -> Labels:
+    labels = [label for orders in records.orders.values() for label in orders.period.distinct()]
+    labels = list(dict.fromkeys(labels))
+    if len(table) != len(labels):
+        raise InputError(
+            f"{table.origin} needs a column of periods, or one row for each of {len(labels)}"
+        )
+    return Labels.of(in_time_order(labels, records.calendar) or labels)
+
+
+def demand_in(table: Table, item: Labels, periods: Labels, rows: Mask) -> ByItem:
+    """Rows of one period may repeat its demand or leave it blank, but not disagree."""
+    values = table.numbers("demand", nan)
+    found: ByItem = {}
+    for i in np.flatnonzero(rows & ~np.isnan(values)).tolist():
+        first = found.setdefault(item.at(i), {}).setdefault(periods.at(i), values.item(i))
+        if first != values[i]:
+            cause = f"an earlier row gives period {periods.at(i)!r} the demand {first:g}"
+            raise table.error(i, "demand", cause)
+    return found
+
+
+def by_period(
+    past: dict[str, float], period_of: dict[str, str], rank: dict[str, int]
+) -> dict[str, float]:
+    """Add up each period's days. A first or last period with too few of them is only a part."""
+    totals: dict[str, float] = {}
+    days = Counter(
+        period_of[day] for day in {without_time(label): label for label in past}.values()
+    )
+    for label, value in past.items():
+        totals[period_of[label]] = totals.get(period_of[label], 0.0) + value
+    periods = sorted(totals, key=rank.__getitem__)
+    usual = min((days[period] for period in periods[1:-1]), default=0)
+    # February has a tenth fewer days than January.
+    return {period: totals[period] for period in periods if days[period] >= 0.9 * usual}
+
+
+def warn_of_steps(origin: str, own: list[str], theirs: list[str], calendar: Calendar) -> None:
+    """Yields of single days scatter otherwise than those of weeks, and so does the risk."""
+    ours, demand = (usual_step(periods, calendar) for periods in (own, theirs))
+    if calendar.period is not None:
+        ours = calendar.period
+    if ours and demand and ours != demand:
+        longer = max(ours, demand, key=("day", "week", "month").index)
+        warn(
+            f"{origin}: the orders are by {ours}, but demand is by {demand}, so their periods do "
+            f"not match. Group both with --period {longer}"
+        )
