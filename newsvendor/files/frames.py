@@ -16,6 +16,8 @@ ORIGIN = "the table"
 
 
 def read_frame(frame: Any, layout: Layout) -> Table:
+    if labels_of(frame) is not None and labels_of(frame, 1) is None:  # a Series
+        frame = frame.to_frame(layout.required[0])
     if hasattr(frame, "items"):
         items = list(frame.items())
     elif hasattr(frame, "columns"):

@@ -45,7 +45,8 @@ class Money(float):
 
 
 def currency_code(label: str) -> str:
-    return CURRENCY_SIGNS.get(label.upper(), label.upper())
+    code = unicodedata.normalize("NFKC", label).upper().rstrip(".")
+    return CURRENCY_SIGNS.get(code, code)
 
 
 def is_currency(label: str) -> bool:

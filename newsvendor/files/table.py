@@ -158,7 +158,9 @@ class Table:
 
     def sample(self, j: int) -> list[str]:
         """A column's first distinct labels, without the blank."""
-        cells = islice(dict.fromkeys(self.columns[j]), SAMPLE)
+        column = self.columns[j]
+        filled = column[~np.isnan(column)] if isinstance(column, np.ndarray) else column
+        cells = islice(dict.fromkeys(filled), SAMPLE)
         return list(dict.fromkeys(filter(None, map(text_of, cells))))
 
     def covered(self, field: str | int) -> Mask:

@@ -1,6 +1,7 @@
 """What quantities are counted in, and what prices are for."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,8 @@ from newsvendor.files.headings import priced_per, words_of
 from newsvendor.files.labels import Labels
 from newsvendor.files.table import Table
 from newsvendor.model import Floats
+
+MOST_UNITS = 1e18
 
 
 @cache
@@ -34,6 +37,13 @@ def is_unit(text: str) -> bool:
 def one_per_unit(labels: Labels) -> Labels:
     """PC and each become one label. A box of 10 and a box of 12 stay two."""
     return labels.renamed(lambda label: _units().get(words_of(label), label.casefold()))
+
+
+def quantities(table: Table, positions: Sequence[int]) -> Floats:
+    """Columns of units: NaN where blank, negative for a return, and 0 for a formula's rounding."""
+    values = table.matrix(positions, np.nan, least=-MOST_UNITS, most=MOST_UNITS)
+    values[np.abs(values) < 1e-12] = 0.0
+    return values
 
 
 def unit_costs(table: Table, blank: float | None = None) -> Floats:

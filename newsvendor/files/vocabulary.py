@@ -73,7 +73,7 @@ HISTORY = {
         still to be delivered, to be delivered, outstanding qty, qty outstanding, pending qty,
         open qty, remaining qty, qty remaining, outstanding, noch zu liefern, offene menge,
         restmenge, restbestellungsmenge, reste a livrer, quantite restante, cantidad pendiente,
-        por entregar"""),
+        por entregar, to be del., remaining, open"""),
     "period": _words("""
         week, month, week no, month no, calendar week, fiscal period, periode, periodo, woche, kw,
         kalenderwoche, monat, semaine, mois, semana, mes, settimana, mese, maand, quarter, quartal,
@@ -174,8 +174,8 @@ STATUSES = {
         solde, soldee, cerrado, cerrada, completado, recibido, entregado, chiuso, completato, evaso,
         fechado, concluido, gesloten, afgerond, geleverd, 已完成"""),
     "return": _words("""
-        return, return order, purchase return, return to vendor,
-        vendor return authorization, retoure, rucklieferung, retour, devolucion, reso"""),
+        return, return order, purchase return, return to vendor, vendor return authorization,
+        retoure, rucklieferung, retour, devolucion, reso"""),
     "draft": _words("""
         rfq, rfq sent, draft rfq, request for quotation, quote, quotation, blanket order,
         to approve, pending approval, pending supervisor approval, awaiting approval, entwurf,
@@ -221,6 +221,9 @@ NOT_MODELLED = {
     "price_break": r"\bbreaks?\b|(price|cost) tier|tier \w* ?(price|cost|qty|quantity)|staffel"
     r"|palier|discount|rebate|rabatt|remise|descuento",
 }
+ITEM_CODE = (
+    r"^(item (code|no|id)|sku|(material|part|article|product)( (code|no|number|id))?|variant.*)$"
+)
 TELLTALE = {
     "item": r"\b(item|material|product|produ[ck]t\w*|arti[ck]\w+|sku|part|description|bezeichnung"
     r"|designation|descripcion)\b",

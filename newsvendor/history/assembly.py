@@ -36,13 +36,12 @@ def histories_of(records: Records, demand_origin: str, chosen: str | None) -> di
     theirs = list(dict.fromkeys(label for past in demands.values() for label in past))
     line = timeline(records.origin, own, theirs, records.calendar)
     if theirs:
-        ours, others = (list({line.period_of[x] for x in labels}) for labels in (own, theirs))
-        if set(ours).isdisjoint(others):
+        if set(map(line.period_of.get, own)).isdisjoint(map(line.period_of.get, theirs)):
             raise InputError(
                 f"{demand_origin} has no demand for any period of the history, such as "
                 f"{own[0]!r}. Dates can be grouped with --period week or --period month"
             )
-        warn_of_steps(records.origin, ours, others, records.calendar)
+        warn_of_steps(records.origin, own, theirs, records.calendar)
 
     doubts: Doubts = defaultdict(list)
     histories, notes, shuffled = {}, tuple(records.notes), False

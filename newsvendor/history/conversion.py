@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from newsvendor.files.labels import Labels, Mask, groups
+from newsvendor.files.labels import Labels
 from newsvendor.files.table import warn
 from newsvendor.files.units import one_per_unit, unit_in
 from newsvendor.history.ledger import Ledger
@@ -23,7 +23,7 @@ def to_one_unit(ledger: Ledger, conversion_given: bool) -> None:
             cause = f"orders are in {ordered_in[i]} and deliveries in {delivered_in[i]}"
             raise table.error(i, ledger.delivery_column, f"{cause}: convert them, or {_ADVICE}")
         ledger.doubt(
-            _unlike_their_item(ledger, unit.codes, ~unit.blank),
+            ledger.unlike_their_item(unit.codes, ~unit.blank),
             "rows in another unit than their item's first, though all are added up as they stand",
             f"Convert them, or {_ADVICE}",
         )
@@ -33,7 +33,7 @@ def to_one_unit(ledger: Ledger, conversion_given: bool) -> None:
     if conversion_given and "unit" not in table:
         differ[:] = True
     item = ledger.labels["item"].codes
-    mixed = np.isin(item, item[_unlike_their_item(ledger, factor, ledger.kept)])
+    mixed = np.isin(item, item[ledger.unlike_their_item(factor, ledger.kept)])
     ledger.scale = np.where(differ | mixed, factor, 1.0)
     ledger.ordered *= ledger.scale
     ledger.delivered *= np.where(differ, 1.0, ledger.scale)
@@ -62,8 +62,3 @@ def _units(ledger: Ledger) -> tuple[np.ndarray, np.ndarray]:
         column = one_per_unit(ledger.labels[role])
         found.append(np.array([unit or name for name in column.names], object)[column.codes])
     return found[0], found[1]
-
-
-def _unlike_their_item(ledger: Ledger, values: np.ndarray, known: Mask) -> Mask:
-    rows = known & ledger.kept
-    return rows & (values != values[groups(ledger.labels["item"].codes, rows)])

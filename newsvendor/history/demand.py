@@ -9,7 +9,8 @@ from newsvendor.files import vocabulary
 from newsvendor.files.headings import Columns
 from newsvendor.files.labels import Labels, Mask
 from newsvendor.files.table import Table, warn
-from newsvendor.history.dates import Calendar, without_time
+from newsvendor.files.units import MOST_UNITS
+from newsvendor.history.dates import PERIODS, Calendar, without_time
 from newsvendor.history.orders import Records
 from newsvendor.history.periods import WHEN, in_time_order, period_labels, summaries, usual_step
 from newsvendor.history.roles import with_roles
@@ -29,7 +30,14 @@ def demand_table(table: Table, columns: Columns) -> Table:
         for role, heading in columns.items()
         if role == "demand" or (role in _WORDS and (not heading or heading in table.headings))
     }
-    return with_roles(table, own, _WORDS).without_total()
+    table = with_roles(table, own, _WORDS).without_total()
+    unheaded = not table.headings[0] and not any(role in table for role in WHEN)
+    # A Series has its periods there. Row numbers, as pandas saves them, are none.
+    return (
+        table.with_roles(period=[0])
+        if unheaded and not all(map(str.isdigit, table.sample(0)))
+        else table
+    )
 
 
 def read_demand(table: Table, records: Records) -> ByItem:
@@ -61,7 +69,7 @@ def _periods_of_orders(table: Table, records: Records) -> Labels:
 
 def demand_in(table: Table, item: Labels, periods: Labels, rows: Mask) -> ByItem:
     """Rows of one period may repeat its demand or leave it blank, but not disagree."""
-    values = table.numbers("demand", nan)
+    values = table.numbers("demand", nan, most=MOST_UNITS)
     found: ByItem = {}
     for i in np.flatnonzero(rows & ~np.isnan(values)).tolist():
         first = found.setdefault(item.at(i), {}).setdefault(periods.at(i), values.item(i))
@@ -88,13 +96,18 @@ def by_period(
 
 
 def warn_of_steps(origin: str, own: list[str], theirs: list[str], calendar: Calendar) -> None:
-    """Yields of single days scatter otherwise than those of weeks, and so does the risk."""
-    ours, demand = (usual_step(periods, calendar) for periods in (own, theirs))
-    if calendar.period is not None:
-        ours = calendar.period
+    """Yields of single days scatter otherwise than those of weeks, and so does the risk.
+
+    `own` and `theirs` are the labels of the orders and of demand, before any grouping.
+    """
+    ours, demand = (usual_step(list(set(map(without_time, x))), calendar) for x in (own, theirs))
+    period = calendar.period
+    if (demand, period) == ("week", "month"):
+        warn(f"{origin}: a month has four or five weeks of demand, which overstates its spread")
+    if period and demand:
+        ours, demand = period, max(period, demand, key=PERIODS.index)
     if ours and demand and ours != demand:
-        longer = max(ours, demand, key=("day", "week", "month").index)
         warn(
             f"{origin}: the orders are by {ours}, but demand is by {demand}, so their periods do "
-            f"not match. Group both with --period {longer}"
+            f"not match. Group both with --period {max(ours, demand, key=PERIODS.index)}"
         )

@@ -3,16 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
 
 from newsvendor.files.headings import column_letters, text_of
 from newsvendor.files.labels import Labels
-from newsvendor.files.names import listed
+from newsvendor.files.names import Directory, listed
 from newsvendor.files.table import Table
 from newsvendor.files.totals import is_total, total_rows
+from newsvendor.files.units import quantities
 from newsvendor.files.unused import named
 from newsvendor.history.dates import Calendar, without_time
 from newsvendor.history.orders import Orders, Records
@@ -49,6 +49,10 @@ def two_sheets(tables: list[Table]) -> tuple[Table, Table]:
 
 def from_grids(first: Table, second: Table, calendar: Calendar) -> Records:
     orders, deliveries = _grid(first), _grid(second)
+    deliveries = deliveries._replace(
+        names=_spelt_as(orders.names, deliveries.names),
+        periods=_spelt_as(orders.periods, deliveries.periods),
+    )
     for kind, ours, theirs in (
         ("supplier", orders.names, deliveries.names),
         ("period", orders.periods, deliveries.periods),
@@ -82,6 +86,13 @@ def from_grids(first: Table, second: Table, calendar: Calendar) -> Records:
     return Records(first.origin, {"": found}, notes, calendar)
 
 
+def _spelt_as(known: list[str], labels: list[str]) -> list[str]:
+    """Unless two labels would become one."""
+    directory = Directory(known)
+    found = [directory.find(label) or label for label in labels]
+    return found if len(set(found)) == len(found) else labels
+
+
 def _places(labels: Sequence[str], among: Sequence[str]) -> np.ndarray:
     place = {label: k for k, label in enumerate(among)}
     return np.array([place[label] for label in labels])
@@ -96,6 +107,7 @@ def _grid(table: Table) -> _Grid:
     side = table.position("supplier") if "supplier" in table else first
     headed = [j for j, heading in enumerate(table.headings) if heading and j != side]
     positions = [j for j in headed if not is_total(table.headings[j]) and table.has_numbers(j)]
+    table = table.with_roles(ordered=positions)  # so that they are read as numbers of units
     dated = [j for j in positions if is_period(table.headings[j])]
     if dated and not across:
         longer = summaries([table.headings[j] for j in dated])
@@ -108,7 +120,7 @@ def _grid(table: Table) -> _Grid:
             letters = column_letters(positions[k])
             raise InputError(f"{table.origin}, column {letters}: {heading!r} is a duplicate")
         table.require_unmerged(positions[k])
-    labels, values = table.labels(side), table.matrix(positions, nan, least=-inf)
+    labels, values = table.labels(side), quantities(table, positions)
     certain = labels.among(summaries(labels.names) if across else ())
     totals = total_rows([labels], values, certain)
     rows = table.take(np.flatnonzero(~totals).tolist()) if totals.any() else table
@@ -134,6 +146,6 @@ def _without_sums(table: Table, positions: list[int]) -> list[int]:
         return positions
     usual = Counter(shapes).most_common(1)[0][0]
     labels = Labels.of(shape if shape == usual else "" for shape in shapes)
-    amounts = table.matrix(positions, nan, least=-inf).T
+    amounts = quantities(table, positions).T
     sums = total_rows([labels], amounts, np.zeros(len(shapes), bool))
     return [j for j, is_sum in zip(positions, sums, strict=True) if not is_sum]

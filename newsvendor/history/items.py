@@ -38,13 +38,29 @@ def choose_item(ledger: Ledger, columns: Columns, wanted: str | None, many: bool
                 f"{table.origin} has no one item {wanted!r} {where}, but {listed(items)}"
             )
         ledger.leave_out(~column.among({item}), "other items")
-        return item
+        items = [item]
     if len(items) > 1 and not many:
         raise InputError(
             f"{table.origin} has {len(items):,} items {where}: {listed(items, 20)}. Choose one "
             "with --item, or plan them all with newsvendor many. To pool them, give --column item="
         )
+    if "item" not in columns:
+        _doubt_that_it_is_the_finest(ledger)
     return items[0] if len(items) == 1 else None
+
+
+def _doubt_that_it_is_the_finest(ledger: Ledger) -> None:
+    """Product may be a family, with its members under SKU."""
+    table = ledger.table
+    for j in unused_columns(table, table.roles):
+        if re.search(vocabulary.ITEM_CODE, words_of(table.headings[j])):
+            finer = table.labels(j)
+            ledger.doubt(
+                ledger.unlike_their_item(finer.codes, ~finer.blank),
+                f"rows that differ from their item's first in column {named(table, j)} are pooled",
+                f"Say which tells the item: --column item={table.headings[j]!r} or --column "
+                f"item={table.heading('item')!r}",
+            )
 
 
 def _doubt_that_it_is_one(ledger: Ledger, wanted: str | None) -> None:

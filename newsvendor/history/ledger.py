@@ -1,12 +1,13 @@
 """The rows of an export as arrays, with an account of those that are left out."""
 
 from dataclasses import dataclass, field
-from math import inf, nan
+from math import nan
 
 import numpy as np
 
-from newsvendor.files.labels import Labels, Mask
+from newsvendor.files.labels import Labels, Mask, groups
 from newsvendor.files.table import Table, warn
+from newsvendor.files.units import quantities
 from newsvendor.history.roles import is_share
 from newsvendor.model import Floats, Ints
 
@@ -51,6 +52,11 @@ class Ledger:
     def delivery_column(self) -> str:
         return "delivered" if "delivered" in self.table else "outstanding"
 
+    def unlike_their_item(self, values: np.ndarray, known: Mask) -> Mask:
+        """The `known` rows whose value is not that of the first such row of their item."""
+        rows = known & self.kept
+        return rows & (values != values[groups(self.labels["item"].codes, rows)])
+
     def leave_out(self, rows: Mask, reason: str) -> None:
         if (found := np.flatnonzero(rows & self.kept)).size:
             self.left_out[reason] = np.union1d(self.left_out.get(reason, found), found)
@@ -81,8 +87,8 @@ class Ledger:
 
 
 def _quantities(table: Table, role: str) -> Floats:
-    """A return is negative. A merged cell is one quantity, so it counts in its first row."""
-    values = table.numbers(role, nan, least=-inf)
+    """A merged cell is one quantity, so it counts in its first row."""
+    values = quantities(table, [table.position(role)])[:, 0]
     values[table.covered(role)] = nan
     return values
 

@@ -58,7 +58,7 @@ def fill_outline(ledger: Ledger, details: Mask, further: Mask) -> None:
     """
     table, labels, kept = ledger.table, ledger.labels, ledger.kept
     empty = ~((np.abs(ledger.ordered) > 0) | (np.abs(ledger.delivered) > 0))
-    unlabelled = np.zeros(len(table), bool)
+    unlabelled = further.copy()
     for role in (role for role in ("supplier", *WHEN, "item") if role in table):
         column = labels[role]
         unlabelled |= column.blank

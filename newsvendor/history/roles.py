@@ -73,7 +73,8 @@ def _best(table: Table, role: str, candidates: list[list[int]]) -> list[int]:
         return fitting[0][:1] if fitting else []
     if not fitting:  # so that the error is about its cells
         sure = [j for found in candidates for j in found if not _is_doubtful(table, j)]
-        return [j for j in sure if role in _QUANTITIES and not _is_money(table, j)][:1]
+        needed = role == "supplier" or role in _QUANTITIES
+        return [j for j in sure if needed and not _is_money(table, j)][:1]
     amounts = [kept for found in fitting if (kept := [j for j in found if not is_share(table, j)])]
     found = (amounts or fitting)[0]
     return [j for j in found if "(" not in table.headings[j]] or found  # not Quantity (Base)
@@ -98,7 +99,9 @@ def _fits(table: Table, role: str, j: int, last_resort: bool) -> bool:
         known = {key_of(word) for words in vocabulary.STATUSES.values() for word in words}
         return 2 * sum(key_of(label) in known for label in labels) >= len(labels)
     if role == "item" and table.keys[j] == "item":  # in SAP it numbers the lines of an order
-        return last_resort or not all(re.fullmatch(r"0*\d{1,3}0?", label) for label in labels)
+        numbers = all(re.fullmatch(r"0*\d{1,3}0?", label) for label in labels)
+        first_lines = all(label.lstrip("0") in ("1", "10") for label in labels)
+        return not numbers or (last_resort and not (first_lines and "document" in table))
     if role == "item" and doubtful:  # No. is Business Central's item, but others' row number
         return "document" in table and labels[:2] != ["1", "2"]
     return role != "line" or table.has_numbers(j)

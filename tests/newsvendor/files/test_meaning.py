@@ -1,5 +1,6 @@
 """What a price list means beyond its cells' values: units, currencies, formats and labels."""
 
+import struct
 import tracemalloc
 import zipfile
 
@@ -180,6 +181,29 @@ def test_an_ods_file_shows_its_percentages_filters_and_formulas(tmp_path):
         nv.read_suppliers(
             write_ods(path, '<table:table-row>{}<table:table-cell table:formula="of:=1"/>')
         )
+
+
+def test_a_binary_workbook(tmp_path):
+    def record(kind, body=b""):
+        number = [kind] if kind < 128 else [kind & 127 | 128, kind >> 7]
+        return bytes([*number, len(body)]) + body
+
+    def text(string):
+        return struct.pack("<I", len(string)) + string.encode("utf-16-le")
+
+    sheet = record(148, struct.pack("<4I", 0, 1, 0, 2)) + record(145) + record(0, bytes(25))
+    for j, heading in enumerate(["cost", "yield_mean", "yield_std"]):
+        sheet += record(6, struct.pack("<2I", j, 0) + text(heading))
+    sheet += record(0, struct.pack("<I", 1) + bytes(21))
+    for j, value in enumerate([1.125, 0.9, 0.1]):
+        sheet += record(5, struct.pack("<2Id", j, 0, value))
+    listed = record(156, struct.pack("<2I", 0, 1) + text("rId1") + text("S"))
+    link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
+    with zipfile.ZipFile(tmp_path / "s.xlsb", "w") as archive:
+        archive.writestr("xl/workbook.bin", listed + record(144) + record(132))
+        archive.writestr("xl/_rels/workbook.bin.rels", link)
+        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(146))
+    assert nv.read_suppliers(tmp_path / "s.xlsb").cost == 1.125
 
 
 @pytest.mark.parametrize(

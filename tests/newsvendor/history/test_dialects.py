@@ -161,6 +161,12 @@ def test_every_form_gives_the_same_orders(read, kind):
             {"columns": {"conversion": "Kilos"}},
             (1500, 1400),
         ),
+        (
+            f"{H},Product,SKU\n{D1},A,10,6,Hose,H-1\n{D2},A,20,20,Hose,H-2",
+            "--column item='SKU'",
+            {"columns": {"item": "SKU"}, "item": "H-1"},
+            (10, 6),
+        ),
         (f"{H},On hand\n{D1},A,10,9,5", "stock.*'On hand'", {"columns": {"stock": ""}}, (10, 9)),
     ],
 )
@@ -231,6 +237,21 @@ def test_daily_demand_is_added_up_without_its_part_weeks(read):
 def test_a_column_that_adds_up_others_is_no_period():
     grid = {"name": ["A", "B"], "W1": [1, 2], "W2": [3, 4], "W1-2": [4, 6], "W3": [5, 6]}
     assert nv.read_history(grid, grid).periods == ("W1", "W2", "W3")
+
+
+def test_two_tables_may_differ_in_spelling_and_group_their_digits():
+    ordered = {"name": ["Arden"], "Jan": ["1,000"], "Mär": ["500"]}
+    history = nv.read_history(ordered, {"name": ["ARDEN"], "MÄR": [400], "JAN": [900]})
+    assert (history.ordered.tolist(), history.delivered.tolist()) == ([[1000, 500]], [[900, 400]])
+
+
+def test_a_footer_is_no_period(read):
+    assert read(f"PO,{H}\n1,{D1},A,10,9\n,Printed in May,,,").periods == (D1,)
+
+
+def test_demand_as_a_series():
+    rows = {"week": ["W1", "W2"], "name": ["A", "A"], "qty": [5, 6], "received": [5, 6]}
+    assert_array_equal(nv.read_history(rows, demand=pd.Series({"W2": 7, "W1": 3})).demand, [3, 7])
 
 
 def test_a_merged_order_counts_once(tmp_path):
