@@ -4,6 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from newsvendor.paper.figure import draw_figure
+from newsvendor.paper.tables import compare
+from newsvendor.paper.text import comparison_text
+
 TABLES = range(2, 13)
 
 
@@ -21,10 +25,6 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> int:
     """Exits with 1 if a figure differs from the printed one for no known reason."""
-    from newsvendor.paper.figure import draw_figure
-    from newsvendor.paper.tables import compare
-    from newsvendor.paper.text import comparison_text
-
     if options.figure is not None:
         draw_figure(options.figure)
     rows = []

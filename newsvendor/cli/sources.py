@@ -82,8 +82,7 @@ class Catalogue:
         products = self._products
         if products is None and "product" not in self.table and any(self._histories):
             products = read_table({"product": list(self._histories)}, PRODUCTS)
-        moments_of = partial(partial, self._moments)
-        return problems_by_product(self.table, products, self._terms(), moments_of)
+        return problems_by_product(self.table, products, self._terms(), self._moments)
 
     def orders(self, given: list[str] | None) -> Floats | None:
         """The buyer's own: numbers, a file, or else the supplier file's column if it has one."""
@@ -115,7 +114,8 @@ class Catalogue:
 
     def _read_history(self, columns: dict[str, str], many: bool) -> dict[str, History]:
         options = self._options
-        files = (*[*options.history, None][:2], options.demand_history)
+        first, second = [*options.history, None][:2]
+        files = first, second, options.demand_history
         choices: dict[str, Any] = {name: getattr(options, name) for name in _HISTORY_OPTIONS}
         choices |= {"columns": columns, "statuses": dict(options.status), **self._reading}
         if many and options.item is None:

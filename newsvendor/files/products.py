@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from newsvendor.files import vocabulary
 from newsvendor.files.headings import Layout
-from newsvendor.files.problems import Moments, problem_in
+from newsvendor.files.problems import problem_in
 from newsvendor.files.table import Table
 from newsvendor.files.terms import Terms
 from newsvendor.files.unused import unused_columns, warn_of_unmodelled
-from newsvendor.model import InputError, Problem
+from newsvendor.model import Demand, InputError, Problem, Suppliers
 
 RISKS = ("shortage_risk", "service_level", "budget_risk")
 FIELDS = (
@@ -25,9 +26,15 @@ PRODUCTS = Layout(
 
 
 def problems_by_product(
-    suppliers: Table, products: Table | None, terms: Terms, moments_of: Callable[[str], Moments]
+    suppliers: Table,
+    products: Table | None,
+    terms: Terms,
+    moments: Callable[[str, Table], tuple[Suppliers, Demand | None]],
 ) -> dict[str, Problem]:
-    """`terms` fill the gaps in `products`. Without that table, its columns are the suppliers'."""
+    """`terms` fill the gaps in `products`. Without that table, its columns are the suppliers'.
+
+    `moments` is as in `problem_in`, but takes the product first.
+    """
     if products is not None:
         products.names("product")
         fields = ("product", *FIELDS)
@@ -49,7 +56,7 @@ def problems_by_product(
         if own.budget is None and some_budget:  # the budget options are for the others
             own = replace(own, budget_risk=None, budget_cvar=0.0, budget_unit_cost=None)
         try:
-            problems[product] = problem_in(offers[product], own, moments_of(product))
+            problems[product] = problem_in(offers[product], own, partial(moments, product))
         except InputError as error:
             raise InputError(f"product {product!r}: {error}") from None
     return problems

@@ -19,7 +19,9 @@ FLAGS = ("cancelled", "closed", "return")
 PRICING = ("cost", "price_unit", "discount", "amount", "currency")
 ROLES = (*_WORDS, *_UNMODELLED)  # the last are only there to be turned off
 
-_ANY_TIME = (*_WORDS["period"], "date", *_WORDS["date"][:-1], "day", "year", *_WORDS["due"])
+_ANY_TIME = tuple(
+    word for role in (*WHEN, "due") for word in (role, *_WORDS[role]) if word != "ordered"
+)
 # These two find the header's row and sheet, so each field has the headings of its stand-ins too.
 ORDERS = Layout(
     required=("period", "supplier", "ordered", "delivered"),
