@@ -32,7 +32,7 @@ from newsvendor.files.suppliers import read_suppliers
 from newsvendor.formulation import ConeProgram
 from newsvendor.history.backtesting import Backtest, backtest
 from newsvendor.history.estimation import Estimate, estimate
-from newsvendor.history.reading import read_history
+from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
 from newsvendor.model import (
     Backup,
@@ -111,6 +111,7 @@ __all__ = [
     "plot_simulation",
     "plot_sweep",
     "precompile",
+    "read_histories",
     "read_history",
     "read_suppliers",
     "realised_profit",
