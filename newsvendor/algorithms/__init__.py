@@ -6,5 +6,5 @@ from newsvendor.algorithms.many import solutions_of
 from newsvendor.algorithms.normal import best_under_normal_laws
 from newsvendor.algorithms.optimum import convex_optimum, optimum
 from newsvendor.algorithms.scenario_program import best_over_scenarios
-from newsvendor.algorithms.solution import AIM, OPTIMAL_GAP, Options, Solution, solution_at
+from newsvendor.algorithms.solution import AIM, OPTIMAL_GAP, Options, Proof, Solution, solution_at
 from newsvendor.algorithms.working_set import solve_form

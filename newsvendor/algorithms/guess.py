@@ -64,7 +64,7 @@ def _with_full_covariance(
     """
     from scipy.linalg.blas import dgemv, dtrmv
 
-    factors, (demand, residual, _) = form.factors.T, form.losses.item(0)
+    factors, (demand, residual, *_) = form.factors.T, form.losses.item(0)
     mean, total = np.maximum(form.mean, 1e-6), demand - shortfall
     most = np.minimum(form.upper, 5 * form.unit / mean)
     triangle = form.triangular and len(factors) == factors.shape[1]

@@ -17,13 +17,15 @@ import numpy as np
 import socp
 from newsvendor.algorithms.direct import failure
 from newsvendor.algorithms.solution import AIM, Options
-from newsvendor.model import Floats, Form, InputError, Scenarios
+from newsvendor.model import Floats, Form, InputError, Problem, Scenarios
 
 MOST_ENTRIES = 20_000_000
 NIL = 1e-7  # an order this close to a bound, and closer than the bound's price, is put on it
 
 
-def best_over_scenarios(form: Form, scenarios: Scenarios, stock: float, options: Options) -> Floats:
+def best_over_scenarios(
+    form: Form, scenarios: Scenarios, problem: Problem, options: Options
+) -> Floats:
     n, limits = form.size, form.limits[form.limits["bound"] < np.inf]
     entries = (1 + len(limits)) * len(scenarios) * (n + 4)
     if entries > MOST_ENTRIES:
@@ -32,7 +34,14 @@ def best_over_scenarios(form: Form, scenarios: Scenarios, stock: float, options:
             f"{MOST_ENTRIES:,}: use fewer scenarios"
         )
     unit = float(np.abs(scenarios.demand).max()) or 1.0
-    program = _program(form._replace(limits=limits), scenarios, stock + form.reserve, unit)
+    fills = form.excess_limits.copy()  # a fill rate is a share of these scenarios' mean demand
+    fills["bound"] *= scenarios.probabilities @ scenarios.demand / (problem.demand.mean or 1.0)
+    program = _program(
+        form._replace(limits=limits, excess_limits=fills),
+        scenarios,
+        problem.stock + form.reserve,
+        unit,
+    )
     result = socp.solve(*program, **{"aim": AIM, **options.for_engine()})
     if result.status != socp.Status.OPTIMAL:
         raise failure(result)

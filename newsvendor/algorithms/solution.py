@@ -67,6 +67,7 @@ class Proof(NamedTuple):
     gap: float
     nodes: int
     interruption: str | None  # why it stopped early
+    room: float = 0.0  # the gap in money
 
 
 class Solution(NamedTuple):

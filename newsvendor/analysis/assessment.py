@@ -4,7 +4,7 @@ from math import inf, nan
 
 import numpy as np
 
-from newsvendor.algorithms import OPTIMAL_GAP, Solution
+from newsvendor.algorithms import OPTIMAL_GAP, Proof, Solution
 from newsvendor.model import (
     TIGHT,
     Constraint,
@@ -187,14 +187,7 @@ class Assessment:
                 first = label_of(suppliers, int(where.argmax()))
                 others = f" and {count - 1} more" if count > 1 else ""
                 notes.append(f"These orders {fault} of {first}{others}.")
-        if self._solution.proof and not self.proved_optimal:
-            gap, _, interruption = self._solution.proof
-            room = f"up to {100 * gap:.2g}% more" if gap < inf else "more"
-            notes.append(
-                f"This plan is not proved optimal: {interruption or 'a wider gap was allowed'}, "
-                f"and another may earn {room}."
-            )
-        return (*notes, *self._on_ordering_nothing())
+        return (*notes, *unproved(self._solution.proof), *self._on_ordering_nothing())
 
     def _on_ordering_nothing(self) -> list[str]:
         problem = self.problem
@@ -250,6 +243,14 @@ class Assessment:
             (constraint, Standing(*shared, self.orders, *own.get(j, (self._shortage, inf))))
             for j, constraint in enumerate(problem.constraints)
         ]
+
+
+def unproved(proof: Proof | None) -> list[str]:
+    if proof is None or proof.gap <= OPTIMAL_GAP:
+        return []
+    room = f"up to {100 * proof.gap:.2g}% more" if proof.gap < inf else "more"
+    reason = proof.interruption or "a wider gap was allowed"
+    return [f"This plan is not proved optimal: {reason}, and another may earn {room}."]
 
 
 def _moved(loss: Loss, change: float) -> Loss:

@@ -106,7 +106,7 @@ def solve_informed(
     try:
         if isinstance(distribution, Scenarios):
             orders = best_over_scenarios(
-                form, fitted(distribution, problem.suppliers), problem.stock, options
+                form, fitted(distribution, problem.suppliers), problem, options
             )
         else:
             orders = best_under_normal_laws(form, options)

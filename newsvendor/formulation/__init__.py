@@ -6,4 +6,5 @@ from newsvendor.formulation.layout import Layout, Map, Program, layout_of, numbe
 from newsvendor.formulation.orders import ACCURACY, moments_at, settle_stack, settled_orders
 from newsvendor.formulation.parts import Compressed, bundled, restrict, sample, select
 from newsvendor.formulation.prices import Prices, marginal_costs, read_prices
+from newsvendor.formulation.side_by_side import Group, SideBySide
 from newsvendor.formulation.writer import Writer, profit_at_zero, program_of

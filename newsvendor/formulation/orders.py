@@ -60,11 +60,13 @@ def settled_orders(
     return None
 
 
-def settle_stack(stack: Form, program: Program, x: Floats, z: Floats) -> tuple[Any, ...]:
-    """`settled_orders` for each form, strictly. The outlay is NaN where there are none."""
+def settle_stack(
+    stack: Form, program: Program, x: Floats, z: Floats, strict: bool = True
+) -> tuple[Any, ...]:
+    """`settled_orders` for each form. The outlay is NaN where there are none."""
     found = np.empty(stack.cost.shape), np.empty(stack.losses.shape, MOMENTS), np.empty(len(x))
     bounds = np.ascontiguousarray(z[:, program.map.rows["q >= 0"].start :])
-    _settle_each(*found, stack, program.layout, program.scales, x, bounds)
+    _settle_each(*found, stack, program.layout, program.scales, x, bounds, strict)
     return found
 
 
@@ -78,15 +80,16 @@ def _settle_each(
     scales: Scales,
     x: Floats,
     z: Floats,
+    strict: bool,
 ) -> None:
     for k in range(outlays.size):
         form, one = form_at(stack, k), Scales(scales.order[k], scales.loss[k], scales.money[k])
-        outlays[k] = settle(orders[k], moments[k], form, layout, one, x[k], z[k], 0, True)
+        outlays[k] = settle(orders[k], moments[k], form, layout, one, x[k], z[k], 0, strict)
 
 
 @kernel
 def measure(moments: Moments, form: Form, orders: Floats) -> float:
-    spend = form.spend
+    spend, outlay = form.spend, 0.0
     for k in range(moments.size):
         loss, hedged = form.losses[k], k == 0 and form.own_offset.size > 0
         total, variance = 0.0, loss.residual * loss.residual
@@ -105,7 +108,7 @@ def measure(moments: Moments, form: Form, orders: Floats) -> float:
         # Sure deliveries that equal demand to the last digit are not a certain shortage.
         exact = abs(mean) + std <= ROUNDING * size
         moments[k].expected, moments[k].deviation = (0.0, 0.0) if exact else (mean, std)
-    outlay = 0.0
+        outlay += loss.on_mean * mean + loss.on_deviation * std
     for i in range(orders.size):
         outlay += unit_outlay(form, i, form.salvage) * orders[i]
     return outlay
@@ -131,6 +134,9 @@ def settle(
     promised = form.penalty * scales.loss[0] * short
     for i in range(n):
         promised += unit_outlay(form, i, form.salvage) * scales.order[i] * x[i]
+    for k in range(1, layout.losses):
+        loss, m = form.losses[k], layout.m + 2 * k
+        promised += (loss.on_mean * x[m] + loss.on_deviation * x[m + 1]) * scales.loss[k]
     allowed = ACCURACY * max(n * scales.money[0], 0.1 * abs(promised))
 
     for attempt in range(snaps_from, len(SNAPS)):

@@ -42,7 +42,7 @@ def restrict(form: Form, free: Ints, orders: Floats) -> Form:
     part, fixed = select(form, free), orders.copy()
     fixed[free] = 0
     # einsum, because NumPy's BLAS threads would go on spinning and starve SciPy's.
-    for k, (constant, residual, at_cost) in enumerate(form.losses.tolist()):
+    for k, (constant, residual, at_cost, *_) in enumerate(form.losses.tolist()):
         amounts = form.weights(k) * fixed
         noise = amounts * form.own
         if k == 0 and form.own_offset.size:
@@ -52,7 +52,7 @@ def restrict(form: Form, free: Ints, orders: Floats) -> Form:
         constant += np.einsum("i,i", amounts, form.mean)
         if at_cost and form.order_cost.size:
             constant += np.einsum("i,i", fixed, form.order_cost)
-        part.losses[k] = constant, np.sqrt(variance), at_cost
+        part.losses[k].constant, part.losses[k].residual = constant, np.sqrt(variance)
         part.offsets[k] += np.einsum("ji,i", form.factors, amounts)
     if form.linear is not None and part.linear is not None:
         bound = form.linear.bound - form.linear.times(np.append(fixed, 0))

@@ -117,6 +117,9 @@ def write(out: Matrices, scales: Scales, form: Form, layout: Layout) -> None:
         out.c[m], out.c[t1] = 0.5 * short - over, 0.5 * short
     else:
         out.c[m], out.c[t1], out.c[t1 + 2] = -over, short, short
+    for k in range(1, layout.losses):
+        out.c[m + 2 * k] = form.losses[k].on_mean * size[k] / money
+        out.c[m + 2 * k + 1] = form.losses[k].on_deviation * size[k] / money
 
     row = 0
     for k in range(layout.losses):

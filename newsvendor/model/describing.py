@@ -105,7 +105,7 @@ def _drafted(problems: Sequence[Problem]) -> tuple[Draft, list[Any]]:
         draft.last_loss, draft.demand = 0, demand.mean
         draft.covered = problem.backup is not None and is_covered(problem)
         residual = demand.std if noise is None else noise.residual
-        draft.losses.append((demand.mean - stock - reserve, residual, False))
+        draft.losses.append((demand.mean - stock - reserve, residual, False, 0.0, 0.0))
         for draft.owner, constraint in enumerate(problem.constraints):
             constraint.write(draft, problem.suppliers)
     return draft, numbers

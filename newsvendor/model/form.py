@@ -8,9 +8,11 @@ stock, deliveries and all that a backup can add. Each budget adds one. With weig
 
 A loss `at_cost` has the purchase costs for weights, and counts order_cost × q as well.
 
-The objective prices the worst-case excess of loss 0, with one more kink for a backup. A *limit* is
-mean + factor × deviation <= bound, and an *excess limit* bounds that excess itself. Fixing some
-orders only changes the constants, so a part of a form is again a form.
+The objective prices the worst-case excess of loss 0, with one more kink for a backup. It can also
+price another loss `on_mean` and `on_deviation`. A *limit* is mean + factor × deviation <= bound,
+and an *excess limit* bounds that excess itself.
+Fixing some orders only changes the constants, so a part
+of a form is again a form.
 """
 
 from math import inf
@@ -21,7 +23,19 @@ import numpy as np
 from newsvendor.model.checks import Floats, Ints
 
 Records = Any  # an array of one of these types
-LOSS = np.dtype((np.record, [("constant", "f8"), ("residual", "f8"), ("at_cost", "?")]), align=True)
+LOSS = np.dtype(
+    (
+        np.record,
+        [
+            ("constant", "f8"),
+            ("residual", "f8"),
+            ("at_cost", "?"),
+            ("on_mean", "f8"),
+            ("on_deviation", "f8"),
+        ],
+    ),
+    align=True,
+)
 EXCESS_LIMIT = np.dtype((np.record, [("owner", "i8"), ("bound", "f8")]))
 LIMIT = np.dtype(
     (
@@ -151,7 +165,7 @@ class Draft:
         self.owner = self.last_loss = 0  # the constraint that is writing; its problem's last loss
         self.demand = 0.0  # that problem's mean demand
         self.covered = False  # whether its backup rules out a shortage
-        self.losses: list[tuple[float, float, bool]] = []
+        self.losses: list[tuple[float, float, bool, float, float]] = []
         self.excess_limits: list[tuple[int, float]] = []
         self.spend: list[Floats] = []
         self.limits: list[tuple[int, int, float, float, float]] = []
@@ -160,7 +174,7 @@ class Draft:
 
     def add_loss(self, weights: Floats, constant: float, at_cost: bool) -> int:
         self.spend.append(weights)
-        self.losses.append((constant, 0.0, at_cost))
+        self.losses.append((constant, 0.0, at_cost, 0.0, 0.0))
         self.last_loss += 1
         return self.last_loss
 

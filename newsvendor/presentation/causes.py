@@ -12,10 +12,14 @@ TERMS = {"capacity": "capacities", "min_order": "minimum orders", "pack_size": "
 
 
 def impossible(constraints: Sequence[Constraint]) -> str:
-    names = [str(constraint) for constraint in constraints[:MOST_NAMED]]
-    if len(constraints) > MOST_NAMED:
-        names.append(f"{len(constraints) - MOST_NAMED:,} more")
-    return "no orders can meet " + " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f"no orders can meet {listed(constraints)}"
+
+
+def listed(things: Sequence[object]) -> str:
+    names = [str(thing) for thing in things[:MOST_NAMED]]
+    if len(things) > MOST_NAMED:
+        names.append(f"{len(things) - MOST_NAMED:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def unbounded(problem: Problem) -> str:

@@ -1,7 +1,7 @@
 """The report: one HTML page that needs no other file, no network and no script."""
 
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -66,7 +66,23 @@ def report(
         )
         + paragraphs([f"{percent(simulation.fill_rate)} of all demand is met.", *simulation.notes]),
     }
-    body = _summary(plan, [*warnings, *plan.notes]) + "".join(
+    notes = [*warnings, *plan.notes]
+    return whole_page(title, [_given(plan), WORST_CASE], summary_rows(plan), notes, sections)
+
+
+def whole_page(
+    title: str,
+    opening: Sequence[str],
+    summary: Sequence[Sequence[str]],
+    notes: Sequence[str],
+    sections: Mapping[str, str],
+) -> str:
+    """The sections are HTML already. All else is plain text."""
+    figures = "".join(
+        f"<div><dt>{text(name)}</dt><dd>{text(value)}</dd></div>" for name, value in summary
+    )
+    aside = f"<aside>{paragraphs(notes)}</aside>" if notes else ""
+    body = f"{paragraphs(opening)}<dl>{figures}</dl>{aside}\n" + "".join(
         f"<section><h2>{heading}</h2>\n{content}</section>\n"
         for heading, content in sections.items()
     )
@@ -74,20 +90,14 @@ def report(
     return PAGE.format(title=text(title), style=style, body=body)
 
 
-def _summary(plan: Assessment, notes: Sequence[str]) -> str:
+def _given(plan: Assessment) -> str:
     problem, demand = plan.problem, plan.problem.demand
     sold = f"A unit sold earns {problem.price:,.10g}, a" if problem.price else "A"
-    given = (
+    return (
         f"Demand has mean {demand.mean:,.10g} and standard deviation {demand.std:,.10g}. "
         f"{sold} unit left over earns {problem.salvage:,.10g}, "
         f"and a unit short costs {problem.shortage_cost:,.10g}."
     )
-    figures = "".join(
-        f"<div><dt>{text(name)}</dt><dd>{text(value)}</dd></div>"
-        for name, value in summary_rows(plan)
-    )
-    aside = f"<aside>{paragraphs(notes)}</aside>" if notes else ""
-    return f"{paragraphs([given, WORST_CASE])}<dl>{figures}</dl>{aside}\n"
 
 
 def _orders(plan: Assessment, found: Margins | None) -> str:

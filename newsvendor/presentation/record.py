@@ -38,7 +38,7 @@ def plan_record(plan: Assessment, found: Margins | None) -> dict[str, Any]:
         ],
         "terms": [{"constraint": str(term.constraint), **_figures(term)} for term in plan.terms],
         "fixed_costs": plan.fixed_costs,
-        "gap": _finite(plan.gap),
+        "gap": finite(plan.gap),
         "nodes": plan.nodes,
         "proved_optimal": plan.proved_optimal,
         "sensitivities": None if found is None else margins_record(found),
@@ -68,8 +68,8 @@ def margins_record(found: Margins) -> dict[str, Any]:
         "marginal_profit": _listed(found.marginal_profit),
         "entry_cost": _listed(found.entry_cost),
         "capacity_value": _listed(found.capacity_value),
-        "stock_value": _finite(found.stock_value),
-        "backup_capacity_value": _finite(found.backup_capacity_value),
+        "stock_value": finite(found.stock_value),
+        "backup_capacity_value": finite(found.backup_capacity_value),
         "shadow_prices": [
             {"constraint": str(price.constraint), **_figures(price)}
             for price in found.shadow_prices
@@ -83,7 +83,7 @@ def simulation_record(simulation: Outcomes) -> dict[str, Any]:
         "distribution": simulation.distribution,
         "count": simulation.profits.size,
         "mean_profit": simulation.mean_profit,
-        "standard_error": _finite(error),
+        "standard_error": finite(error),
         "quantiles": dict(zip(map(str, QUANTILES), profits, strict=True)),
         "shortage_frequency": simulation.shortage_frequency,
         "fill_rate": simulation.fill_rate,
@@ -112,13 +112,13 @@ def sweep_record(sweep: Points) -> dict[str, Any]:
 
 
 def _figures(record: Any) -> dict[str, Any]:
-    return {key: _finite(value) for key, value in vars(record).items() if key != "constraint"}
+    return {key: finite(value) for key, value in vars(record).items() if key != "constraint"}
 
 
-def _finite(value: float | None) -> float | None:
+def finite(value: float | None) -> float | None:
     """JSON has no NaN and no infinity."""
     return value if value is not None and isfinite(value) else None
 
 
 def _listed(values: Floats) -> list[float | None]:
-    return list(map(_finite, values.tolist()))
+    return list(map(finite, values.tolist()))

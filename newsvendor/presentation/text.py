@@ -90,10 +90,16 @@ def summary_rows(plan: Assessment) -> list[list[str]]:
         ["Worst-case chance of a shortage", percent(plan.shortage_probability)],
     ]
     if is_discrete(plan.problem) and plan.gap is not None:
-        rows.append(["Proved optimal", "yes" if plan.proved_optimal else "no"])
-        rows.append(["Proved gap", f"{100 * plan.gap:.2g}%" if plan.gap < np.inf else "none"])
-        rows.append(["Search nodes", f"{plan.nodes:,}"])
+        rows += proof_rows(plan.gap, plan.proved_optimal, plan.nodes)
     return rows
+
+
+def proof_rows(gap: float, proved: bool, nodes: int) -> list[list[str]]:
+    return [
+        ["Proved optimal", "yes" if proved else "no"],
+        ["Proved gap", f"{100 * gap:.2g}%" if gap < np.inf else "none"],
+        ["Search nodes", f"{nodes:,}"],
+    ]
 
 
 class Verdict(NamedTuple):

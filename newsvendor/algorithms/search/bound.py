@@ -28,12 +28,19 @@ class Minorant(NamedTuple):
     on_sigma: float
     curvature: float
 
+    def least_fixed_part(self, low: float, high: float) -> float:
+        """Of the terms without x. They are concave in sigma₀, so it is at one end of the range."""
+        if high == inf and self.curvature:
+            return -inf
+        ends = (low, high) if high < inf else (low,)
+        return self.constant + min(s * (self.on_sigma - self.curvature * s / 2) for s in ends)
+
 
 class Bound:
     """The least value of a minorant over a node."""
 
     def __init__(self, choices: Choices, node: Node, minorant: Minorant) -> None:
-        constant, self.slope, self.on_sigma, self.curvature = minorant
+        constant, self.slope, self.on_sigma, self.curvature = self.minorant = minorant
         _, worth = best_responses(choices, node, self.slope, self.curvature)
         on = node.state == ON
         self.open: Ints = np.flatnonzero(node.state == OPEN)
@@ -65,10 +72,7 @@ class Bound:
         return self.base + sigma * (self.on_sigma - self.curvature * sigma / 2)
 
     def over(self, low: float, high: float) -> float:
-        """The bound is concave in sigma₀, so it is least at one end."""
-        if high == inf:
-            return self.at(low) if self.curvature == 0 else -inf
-        return min(self.at(low), self.at(high))
+        return self.minorant._replace(constant=self.base).least_fixed_part(low, high)
 
     def below(self, cutoff: float, low: float, high: float) -> list[tuple[float, float]]:
         """The parts of [low, high] where the bound is under `cutoff`."""

@@ -58,6 +58,8 @@ class Choices:
         own = deviation.part(program.layout.own_part)
         self.own, self.own_offset = (-own.value, own.side) if own.side.size else np.zeros((2, n))
         self.residual = float(form.losses[0].residual / program.scales.loss[0])
+        self.steady_variance = self.residual**2 + float(self.own_offset @ self.own_offset)
+        self.factors = deviation.part(program.layout.factor_part)
 
         self.fixed, self.pack = offers.fixed / self.money, offers.pack / order
         self.least, self.upper = offers.least / order, largest_orders(form, offers.least) / order

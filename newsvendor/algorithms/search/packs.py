@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from newsvendor.algorithms.search.halves import Half, combinations
 from newsvendor.algorithms.search.offers import in_packs
 from newsvendor.algorithms.solution import Solution, solution_at
 from newsvendor.formulation import marginal_costs
@@ -27,12 +28,6 @@ class Aim(NamedTuple):
     factor: float
     bound: float
     sign: int = 1
-
-
-class Half(NamedTuple):
-    cost: Floats
-    load: Floats  # on the aim
-    orders: Floats  # a row for each combination
 
 
 def roundings(form: Form, best: Solution, pack: Floats, count: int) -> list[Floats]:
@@ -53,12 +48,14 @@ def roundings(form: Form, best: Solution, pack: Floats, count: int) -> list[Floa
         moved = cheapest.argsort()[: min(MOVED, np.count_nonzero(cheapest < np.inf))]
 
         loads, over = _loads(form, base, options - base[:, None], aim)
-        left, right = (
-            _half(cost[who], loads[who], options[who]) for who in (moved[::2], moved[1::2])
-        )
+        distinct = np.diff(options, prepend=-1.0) > 0
+        cost[~distinct] = np.inf
+        sides = moved[::2], moved[1::2]
+        left, right = (combinations(zip(cost[s], loads[s], strict=True), BEAM) for s in sides)
         for i, j in _pairs(left, right, -over, aim.price, count):
             orders = base.copy()
-            orders[moved[::2]], orders[moved[1::2]] = left.orders[i], right.orders[j]
+            orders[sides[0]] = options[sides[0], left.picks[i]]
+            orders[sides[1]] = options[sides[1], right.picks[j]]
             found.append(orders)
     return [
         *found,
@@ -118,18 +115,6 @@ def _loads(form: Form, base: Floats, moves: Floats, aim: Aim) -> tuple[Floats, f
     spread = np.sqrt(np.maximum(sigma**2 + variance, 0)) - sigma
     loads = form.per_order(aim.loss)[:, None] * moves + aim.factor * spread
     return aim.sign * loads, aim.sign * (mean + aim.factor * sigma - aim.bound)
-
-
-def _half(costs: Floats, loads: Floats, options: Floats) -> Half:
-    cost, load, orders = np.zeros(1), np.zeros(1), np.empty((1, 0))
-    for its_costs, its_loads, its_options in zip(costs, loads, options, strict=True):
-        _, distinct = np.unique(its_options, return_index=True)
-        totals = np.add.outer(cost, its_costs[distinct]).ravel()
-        kept = totals.argpartition(BEAM)[:BEAM] if totals.size > BEAM else np.arange(totals.size)
-        earlier, move = kept // distinct.size, distinct[kept % distinct.size]
-        cost, load = totals[kept], load[earlier] + its_loads[move]
-        orders = np.column_stack([orders[earlier], its_options[move]])
-    return Half(cost, load, orders)
 
 
 def _pairs(left: Half, right: Half, room: float, price: float, count: int) -> Any:

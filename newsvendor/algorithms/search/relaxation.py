@@ -1,4 +1,4 @@
-"""A node's cone program, and the minorant that its duals give.
+"""A node's cone program.
 
 An open offer may be used in part. Up to a `knee`, it takes the share u = x / knee of a seat and
 of its fixed cost. In the *plain* program the knee is the upper bound, and risks are as in (27).
@@ -15,17 +15,16 @@ In the plain program, rival offers share one whole use. The perspective program 
 Only the plain program is itself a relaxation, so only it can prove that a node is infeasible.
 """
 
-from functools import cached_property
-from math import hypot, inf
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import socp
-from newsvendor.algorithms.search.bound import Minorant
 from newsvendor.algorithms.search.choices import ON, OPEN, Choices, Node
+from newsvendor.algorithms.search.lagrangian import Lagrangian
 from newsvendor.algorithms.search.switches import Switches, switches_of
-from newsvendor.formulation import Block, Kind, Map, join, numbered, pruned
+from newsvendor.formulation import Block, Kind, join, numbered, pruned
 from newsvendor.model import Floats
 
 SMALLEST_KNEE = 1e-3
@@ -40,7 +39,7 @@ class Relaxed(NamedTuple):
     mean: float
     sigma: float
     on_sigma: float  # its price in the objective and the limits
-    minorant: Minorant | None  # None unless the engine gave prices
+    prices: Lagrangian | None  # None unless the engine gave prices
 
 
 def knees(choices: Choices, node: Node) -> Floats:
@@ -124,7 +123,7 @@ class Relaxation:
             float(x[self.m]),
             float(x[self.sigma]),
             float(z[where.rows["deviation"].start]),
-            self._minorant(z, where, node, secant) if priced else None,
+            Lagrangian(choices, node, secant, z, where) if priced else None,
         )
 
     def _on_both_sides(self, block: Block) -> Block:
@@ -180,72 +179,8 @@ class Relaxation:
         risks = Block.singles(ends.kind, where, -own[squares % self.n], np.zeros(squares.size))
         return {
             "secant": Block.of_row(
-                Kind.ZERO, columns, values, -(low * high + self._steady) / middle
+                Kind.ZERO, columns, values, -(low * high + self.choices.steady_variance) / middle
             ),
             "bought": Block.singles(Kind.POSITIVE, (w + 1,), (-1.0,), (0.0,)),
             "deviation": ends.above(risks, self.factors),
         }
-
-    @cached_property
-    def _steady(self) -> float:
-        """The variance that no order changes."""
-        return float(self.choices.residual**2 + self.choices.own_offset @ self.choices.own_offset)
-
-    def _minorant(
-        self, z: Floats, where: Map, node: Node, secant: tuple[float, float] | None
-    ) -> Minorant:
-        """The Lagrangian c'x + z'(Gx - h) of (27), each multiplier moved into its cone."""
-        choices, column = self.choices, self.choices.program.map.column
-        slope, constant, curvature = choices.program.arguments[0].copy(), 0.0, 0.0
-
-        def charge(name: str, prices: Floats) -> None:
-            nonlocal slope, constant
-            slope += choices.blocks[name].priced(prices, self.width)
-            constant -= float(prices @ choices.blocks[name].side)
-
-        for name in sorted({"(27b)", "linear limits"} & where.rows.keys()):
-            charge(name, np.maximum(z[where.rows[name]], 0))
-        ends = (-1, -node.mean_low), (1, node.mean_high)
-        for (sign, side), price in zip(ends, z[where.rows["range"]].tolist(), strict=False):
-            if price > 0:
-                slope[self.m] += sign * price
-                constant -= price * side
-        layout = choices.program.layout
-        for name in (numbered("fill rate", j) for j in range(layout.excess_limits)):
-            _, on_sigma, on_mean = dual = z[where.rows[name]]
-            charge(
-                name, np.array([max(dual[0], hypot(on_sigma, on_mean)), min(on_sigma, 0), on_mean])
-            )
-        if layout.pieces == 1:
-            on_sigma, on_mean = _shortened(z[where.rows["(27c)"]][1:], choices.on_radius)
-            charge("(27c)", np.array([choices.on_radius, min(on_sigma, 0), on_mean]))
-        else:  # any chances p of the lines give the bound E (a m + b) + sigma × deviation of a
-            names = [numbered("(27c)", j) for j in range(layout.pieces)]
-            p = np.maximum([z[where.rows[name]][:2].sum() for name in names], 1e-300)
-            a, b = np.array(
-                [(choices.blocks[n].value[0], -choices.blocks[n].side[0]) for n in names]
-            ).T
-            p, penalty = p / p.sum(), 2 * choices.on_radius
-            slope[self.m] += penalty * (p @ a)
-            slope[self.sigma] += penalty * (p @ (a - p @ a) ** 2) ** 0.5
-            constant += penalty * float(p @ b)
-        for k in range(layout.losses):
-            name = numbered("deviation", k)
-            dual = z[where.rows[name]]
-            if secant and k == 0:  # curvature |f|² / 2 >= p'f - |p|² / (2 curvature)
-                curvature = max(2 * (dual[0] + dual[1]) / sum(secant), 1e-30)
-                on_factors = dual[dual.size - self.factors.side.size :]
-                slope += self.factors.priced(on_factors, self.w)[: self.width]
-                slope[: self.n] += curvature * choices.own * choices.own_offset
-                constant += curvature * self._steady / 2 - float(on_factors @ self.factors.side)
-                constant -= float(on_factors @ on_factors) / (2 * curvature)
-            else:  # the tail can be no longer than the price of sigma
-                tail = _shortened(dual[1:], slope[column("sigma", k)])
-                charge(name, np.append((tail @ tail) ** 0.5, tail))
-            charge(numbered("mean", k), -slope[[column("m", k)]])
-        return Minorant(float(constant), slope[: self.n], max(slope.item(self.sigma), 0), curvature)
-
-
-def _shortened(vector: Floats, longest: float) -> Floats:
-    length = (vector @ vector) ** 0.5
-    return vector if length <= longest else vector * (longest / length)

@@ -15,6 +15,7 @@ import numpy as np
 from newsvendor.algorithms.search.bound import Bound, leaders
 from newsvendor.algorithms.search.choices import OFF, ON, OPEN, Choices, Flags, Node
 from newsvendor.algorithms.search.incumbent import Incumbent
+from newsvendor.algorithms.search.listing import listing
 from newsvendor.algorithms.search.offers import Offers
 from newsvendor.algorithms.search.relaxation import Relaxation, Relaxed, knees
 from newsvendor.algorithms.search.swaps import neighbours
@@ -29,6 +30,7 @@ SECANT_SHARE = 0.1  # of a node's gap: the secant's error in a new range
 UNPAID_SHARE = 0.05  # likewise: the fixed costs that a new range of m₀ leaves unpaid
 MOST_SWAPS, WIDE_GAP, MANY_NODES = 20, 2e-3, 200
 ROUND_EVERY = 5  # nodes
+LISTING_PAUSE = 20  # nodes
 ROOT_SOLVES, NODE_SOLVES = 6, 3
 STALE = 0.05  # a knee that moves by this share calls for another solve
 
@@ -41,7 +43,7 @@ class Tree:
         self.choices = Choices(problem, offers, form)
         self.incumbent = Incumbent(problem, offers, options)
         self._relaxation = Relaxation(self.choices, {"aim": 1e-9, **options.settings})
-        self.nodes = self.iterations = 0
+        self.nodes = self.iterations = self._next_listing = 0
         self.failed = False  # whether some set of suppliers could not be solved
         self._allowed_gap = options.gap
         # A profit near 0 is a difference of large sums, and has no digits of its own.
@@ -60,11 +62,20 @@ class Tree:
         return self._next is None
 
     @property
+    def profit(self) -> float:
+        return self.incumbent.profit
+
+    @property
+    def gap_in_money(self) -> float:
+        return max((self.choices.revenue - self.bound) * self.choices.money - self.profit, 0.0)
+
+    @property
     def gap(self) -> float:
         if self.incumbent.best is None:
             return inf
-        profit = self.incumbent.profit / self.choices.money
-        return max(self.choices.revenue - profit - self.bound, 0) / self._scale(profit)
+        return (
+            self.gap_in_money / self.choices.money / self._scale(self.profit / self.choices.money)
+        )
 
     def step(self) -> None:
         assert self._next is not None
@@ -116,9 +127,9 @@ class Tree:
             return self._explore(root)
         root = root._replace(state=state)
         plain = self._relax(root, None)
-        if plain.minorant is None:
+        if plain.prices is None:
             return self._branch_blindly(root, plain)
-        weak = Bound(self.choices, root, plain.minorant)
+        weak = Bound(self.choices, root, plain.prices.whole())
         self.bound = weak.over(0, inf)
         root = root._replace(bound=self.bound)
 
@@ -155,9 +166,9 @@ class Tree:
         for _ in range(ROOT_SOLVES):
             sigma, tried = relaxed.sigma, node
             tangent = self._relax(node, (sigma, sigma))
-            if tangent.minorant is None:
+            if tangent.prices is None:
                 break
-            relaxed, bound = tangent, Bound(self.choices, root, tangent.minorant)
+            relaxed, bound = tangent, Bound(self.choices, root, tangent.prices.whole())
             node = self._with_prices(root, bound, relaxed.sigma)
             if abs(relaxed.sigma - sigma) < 0.003 * sigma and not self._stale(tried, node):
                 break
@@ -179,11 +190,11 @@ class Tree:
         for _ in range(NODE_SOLVES):
             bent = self._perspective and 0 < node.high < inf
             relaxed = self._relax(node, (node.low, node.high) if bent else None)
-            if bent and relaxed.minorant is None:
+            if bent and relaxed.prices is None:
                 bent, relaxed = False, self._relax(node, None)
-            if relaxed.minorant is None:
+            if relaxed.prices is None:
                 return self._branch_blindly(node, relaxed)
-            bound, tried = Bound(self.choices, node, relaxed.minorant), node
+            bound, tried = Bound(self.choices, node, relaxed.prices.whole()), node
             node = node._replace(bound=max(node.bound, bound.over(node.low, node.high)))
             if self._prunes(node.bound):
                 return []
@@ -199,6 +210,8 @@ class Tree:
         due = doubt.max() <= WHOLE or self.nodes % ROUND_EVERY == 0
         if due and estimate < self._cutoff:
             self._round(node, relaxed)
+        if self.choices.has_packs and self._lists_all(node, relaxed, bound):
+            return []
         parts = bound.below(self._cutoff, node.low, node.high)
         if parts != [(node.low, node.high)]:
             self._floor = min(self._floor, self._cutoff)
@@ -221,6 +234,21 @@ class Tree:
             else:
                 children += self._branch(part, relaxed, bound, doubt)
         return children
+
+    def _lists_all(self, node: Node, relaxed: Relaxed, bound: Bound) -> bool:
+        """Whether listing its plans has finished the node. After a failure it waits a few nodes."""
+        if self.nodes < self._next_listing or self._cost == inf or relaxed.prices is None:
+            return False
+        minorants = bound.minorant, relaxed.prices.of_limits()
+        found = listing(self.choices, node, *minorants, bound.seat_price, self._cutoff)
+        for packs, least in zip(found.packs, found.bounds, strict=True) if found else ():
+            if least < self._cutoff:
+                self._offer(packs > 0, node._replace(packs=(packs, packs)))
+        if found and found.complete:
+            self._floor = min(self._floor, self._cutoff)
+            return True
+        self._next_listing = self.nodes + 1 + min(self.nodes // 10, LISTING_PAUSE)
+        return False
 
     def _mean_to_split_at(self, node: Node, relaxed: Relaxed, bound: Bound) -> float | None:
         """An order at its share's cap pays in full for its seat only if m₀ cannot be lower.

@@ -1,0 +1,1 @@
+"""Products that share capacities and a budget."""

@@ -1,0 +1,115 @@
+"""A convex portfolio is one cone program."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import socp
+from newsvendor.algorithms.direct import failure
+from newsvendor.algorithms.solution import Options, Proof, Solution
+from newsvendor.errors import SolverError
+from newsvendor.formulation import (
+    Group,
+    SideBySide,
+    Writer,
+    layout_of,
+    program_of,
+    settle_stack,
+    settled_orders,
+)
+from newsvendor.model import TIGHT, Floats, Form, Ints, form_of, shape_of, stack_of
+from newsvendor.model.portfolio import Portfolio, shared_of, with_shared_spend
+
+AIM = 1e-9
+SNAPPING = (1.0, 1e-3, 1e-6, 0.0)  # of the prices that pull orders onto their bounds
+
+
+class Allocation(NamedTuple):
+    """A portfolio's solution. The values are None where profit moves in jumps."""
+
+    solutions: list[Solution]  # with no proof of their own: each is best only beside the others
+    loads: Floats
+    spend: float  # the left side of the budget
+    capacity_values: Floats | None
+    budget_value: float | None
+    iterations: int
+    proof: Proof
+
+
+def solve_convex(
+    portfolio: Portfolio, options: Options, forms: list[Form] | None = None
+) -> Allocation:
+    """`forms` stand in for the products' own."""
+    joint, shared, budget = program_for(portfolio, forms), shared_of(portfolio), portfolio.budget
+    result = socp.solve(*joint.arguments, **{"aim": AIM, **options.for_engine()})
+    if result.status != socp.Status.OPTIMAL:
+        raise failure(result)
+    for share in SNAPPING:
+        solutions: list[Any] = [None] * len(portfolio.products)
+        loads, spend, size = np.zeros(shared.capacity.size), 0.0, np.zeros(shared.capacity.size)
+        for group, (x, z) in zip(joint.groups, joint.parts(result), strict=True):
+            orders, moments, outlays = _settled(group, x, share * z)
+            found = zip(group.members.tolist(), orders, moments, outlays.tolist(), strict=True)
+            for at, its_orders, its_moments, outlay in found:
+                solutions[at] = Solution(its_orders, its_moments, outlay, proof=None)
+            loads += np.bincount(group.supplier.ravel(), orders.ravel(), loads.size)
+            size += np.bincount(
+                group.supplier.ravel(), group.program.scales.order.ravel(), size.size
+            )
+            last, factor = moments[:, -1], budget.factor if budget else 0.0
+            spend += (last["expected"] + factor * last["deviation"] + 0 * outlays).sum()
+        room, left = shared.capacity - loads, allowed(portfolio) - spend
+        if np.all(room >= -TIGHT / 10 * np.maximum(size, loads)) and left >= -TIGHT / 10 * abs(
+            spend
+        ):
+            values, value = joint.prices(result)
+            values[room > 100 * TIGHT * np.maximum(size, loads)] = 0
+            value *= left <= 100 * TIGHT * abs(spend)
+            proof = Proof(0.0, 0, None)
+            return Allocation(
+                solutions, loads, float(spend), values, float(value), result.iterations, proof
+            )
+    raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+
+
+def allowed(portfolio: Portfolio) -> float:
+    """The right side of the budget."""
+    return portfolio.budget.limit + float(portfolio.budget.cvar_limit) if portfolio.budget else inf
+
+
+def program_for(portfolio: Portfolio, forms: list[Form] | None = None) -> SideBySide:
+    shared, budget, groups = shared_of(portfolio), portfolio.budget, []
+    singles = () if forms is None else ((np.array([k]), form) for k, form in enumerate(forms))
+    for members, form in singles or _stacks(portfolio):
+        form = form if budget is None else with_shared_spend(form, budget)
+        stacked = form.cost.ndim > 1
+        program = Writer(layout_of(form), members.size).write(form) if stacked else program_of(form)
+        offers = shared.first[members, None] + np.arange(form.size)
+        groups.append(Group(members, form, program, shared.supplier[offers]))
+    limit = None if budget is None else (budget.factor, allowed(portfolio))
+    return SideBySide(groups, shared.capacity, limit)
+
+
+def _stacks(portfolio: Portfolio) -> Iterator[tuple[Ints, Form]]:
+    problems = list(portfolio.products.values())
+    shapes: dict[Hashable, list[int]] = defaultdict(list)
+    for k, problem in enumerate(problems):
+        shapes[shape_of(problem)].append(k)
+    for members in shapes.values():
+        if (stack := stack_of([problems[k] for k in members])) is not None:
+            yield np.array(members), stack
+        else:
+            yield from ((np.array([k]), form_of(problems[k])) for k in members)
+
+
+def _settled(group: Group, x: Floats, z: Floats) -> tuple[Any, ...]:
+    """Orders, moments and outlays, with a row for each product. An outlay of NaN is a failure."""
+    if group.form.cost.ndim > 1:
+        return settle_stack(group.form, group.program, x, z, strict=False)
+    found = settled_orders(group.form, group.program, x[0], z[0], strict=False)
+    if found is None:
+        raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+    return tuple(np.array([part]) for part in found)

@@ -1,0 +1,115 @@
+"""One product's best plan when it pays for what it takes of the shared limits, or is rationed."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from newsvendor.algorithms.search.offers import SHORT_OF, Offers
+from newsvendor.algorithms.search.run import choose_suppliers
+from newsvendor.algorithms.solution import Options, Solution, solution_at
+from newsvendor.algorithms.working_set import solve_form
+from newsvendor.errors import InfeasibleError
+from newsvendor.model import (
+    Floats,
+    Form,
+    Ints,
+    Problem,
+    form_of,
+    is_discrete,
+    name_of,
+    tiers_at,
+    unit_costs,
+)
+from newsvendor.model.form import LIMIT
+from newsvendor.model.portfolio import Portfolio, shared_of, with_loss, with_shared_spend
+
+Range = tuple[Floats, Floats]  # the least and the largest orders
+
+
+class Proposal(NamedTuple):
+    solution: Solution
+    profit: float
+    usage: Floats  # of each supplier's capacity, then of the budget
+
+
+class Product:
+    def __init__(self, portfolio: Portfolio, index: int, problem: Problem) -> None:
+        shared, self._budget = shared_of(portfolio), portfolio.budget
+        self.problem, self.own_form = problem, form_of(problem)
+        self.form = (
+            with_shared_spend(self.own_form, self._budget) if self._budget else self.own_form
+        )
+        self._supplier = shared.supplier[shared.first[index] : shared.first[index + 1]]
+        self._rows = len(shared.names) + 1
+        self.proposals: list[Proposal] = []
+
+    def best_at(self, prices: Floats, within: Range, options: Options) -> float:
+        """Add the best plan at these prices. Returns a ceiling on its profit net of them."""
+        form = self.form._replace(lower=within[0], upper=within[1], losses=self.form.losses.copy())
+        if self._budget is not None:
+            form.losses[-1].on_mean = prices[-1]
+            form.losses[-1].on_deviation = prices[-1] * self._budget.factor
+        if (tolls := prices[self._supplier]).any():  # a loss's weights are per delivered unit
+            weights = np.divide(tolls, form.mean, np.zeros(form.size), where=form.mean > 0)
+            form = with_loss(form, weights, on_mean=1.0)
+        solution = self._solve(form, options)
+        self.propose(solution.orders)
+        return solution.profit(self.problem) + (solution.proof.room if solution.proof else inf)
+
+    def best_within(self, ration: Floats, options: Options) -> Proposal:
+        form = self.form._replace(upper=np.minimum(self.form.upper, ration[self._supplier].clip(0)))
+        if self._budget is not None:
+            limit = -1, form.losses.size - 1, self._budget.risk, self._budget.factor, ration[-1]
+            form = form._replace(limits=np.array([*form.limits.tolist(), limit], LIMIT))
+        return self.propose(self._solve(form, options).orders)
+
+    def propose(self, orders: Floats) -> Proposal:
+        paid = self.form.with_costs(unit_costs(self.problem.suppliers, orders))
+        solution, usage = solution_at(paid, orders), np.zeros(self._rows)
+        usage[self._supplier] = orders
+        if self._budget is not None:
+            mean, std, _ = solution.loss(paid.losses.size - 1)
+            usage[-1] = mean + self._budget.factor * std
+        proposal = Proposal(solution, solution.profit(self.problem), usage)
+        if not any(np.array_equal(orders, earlier.solution.orders) for earlier in self.proposals):
+            self.proposals.append(proposal)
+        return proposal
+
+    def steps(self, orders: Floats) -> Ints:
+        """A number for each order that rises at each discrete choice: use, tier and pack."""
+        suppliers = self.problem.suppliers
+        if not is_discrete(self.problem):
+            return np.zeros(orders.size, int)
+        packs = np.rint(orders / np.where(suppliers.pack_size > 0, suppliers.pack_size, inf))
+        return ((orders > 0) + tiers_at(suppliers, orders) + packs).astype(int)
+
+    def boundary(self, i: int, low: float, mean: float, high: float) -> tuple[float, float]:
+        """The orders on either side of a discrete choice that lies between `low` and `high`."""
+        suppliers = self.problem.suppliers
+        if pack := suppliers.pack_size[i]:
+            fewer = min(np.floor(mean / pack), np.rint(high / pack) - 1)
+            return (fewer + 0.25) * pack, (fewer + 0.75) * pack
+        breaks = (order for order, _ in suppliers.price_breaks.get(name_of(suppliers, i), ()))
+        first = next((order for order in breaks if low < order <= high), None)
+        return (
+            (0.0, min(high, 1e-7 * self.form.unit)) if first is None else (first * SHORT_OF, first)
+        )
+
+    def convex_near(self, orders: Floats) -> Form:
+        """The form of the plans that make the same discrete choices."""
+        suppliers, form = self.problem.suppliers, self.own_form
+        if not is_discrete(self.problem):
+            return form
+        offers = Offers(suppliers, form)
+        offer = offers.count.cumsum() - offers.count + tiers_at(suppliers, orders)
+        fixed = (orders == 0) | (suppliers.pack_size > 0)
+        lower, upper = (np.where(fixed, orders, end[offer]) for end in (offers.least, offers.upper))
+        return form.with_costs(offers.cost[offer])._replace(lower=lower, upper=upper)
+
+    def _solve(self, form: Form, options: Options) -> Solution:
+        if np.any(form.lower > form.upper):
+            raise InfeasibleError
+        if is_discrete(self.problem):
+            return choose_suppliers(self.problem, form, options)
+        return solve_form(form, options._replace(time_limit=inf))

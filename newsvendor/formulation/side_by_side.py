@@ -1,0 +1,118 @@
+"""The programs of many products side by side, under the rows that they share:
+
+    Σ orders from a supplier <= its capacity,        Σ (m + factor × sigma) of each spend <= budget
+
+Each product keeps its own units, and its objective is weighted by what they are worth.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import socp
+from newsvendor.formulation.blocks import Block, Kind, arguments_of
+from newsvendor.formulation.layout import Matrices, Program
+from newsvendor.model import Floats, Form, Ints
+
+
+class Group(NamedTuple):
+    """Products with one pattern. For a single form, the arrays need no leading axis."""
+
+    members: Ints
+    form: Form
+    program: Program
+    supplier: Ints  # of each offer, among all suppliers
+
+
+class SideBySide:
+    def __init__(
+        self, groups: list[Group], capacity: Floats, budget: tuple[float, float] | None
+    ) -> None:
+        """`budget` is (factor, bound), on each form's last loss."""
+        self.groups, self._limited = groups, np.flatnonzero(capacity < np.inf)
+        money = [group.program.scales.money.reshape(-1, 1) for group in groups]
+        self.money = float(np.concatenate(money).mean())
+        self._weights = [each / self.money for each in money]
+        costs = [
+            w * group.program.arguments[0] for w, group in zip(self._weights, groups, strict=True)
+        ]
+        self._columns = np.cumsum([0, *(c.size for c in costs)])
+        shared, self._scale = self._shared_rows(capacity, budget)
+
+        zero, positive, cones = zip(*map(self._side_by_side, groups, self._columns), strict=True)
+        _, row, column, value, side = zero[0].above(*zero[1:], shared, *positive, *cones)
+        self._shared = shared.side.size
+        self._rows = np.cumsum([self._shared, *(block.side.size for block in positive)])
+        sizes = [np.tile(g.program.arguments[3]["q"], g.members.size) for g in groups]
+        layout = {"l": int(self._rows[-1]), "q": np.concatenate(sizes).tolist()}
+        indptr = np.append(0, np.bincount(row, minlength=side.size).cumsum())
+        matrices = Matrices(np.concatenate(costs, None), value, column, indptr, side)
+        self.arguments = arguments_of(matrices, sum(block.side.size for block in zero), layout)
+        self._capacities = capacity.size
+
+    def parts(self, result: socp.Result) -> list[tuple[Floats, Floats]]:
+        """Each group's x, and the z of its linear rows, in its own units, product by product."""
+        return [
+            (
+                result.x[self._columns[g] : self._columns[g + 1]].reshape(weight.size, -1),
+                result.z[self._rows[g] : self._rows[g + 1]].reshape(weight.size, -1) / weight,
+            )
+            for g, weight in enumerate(self._weights)
+        ]
+
+    def prices(self, result: socp.Result) -> tuple[Floats, float]:
+        """What one more unit of each supplier's capacity is worth, and of the budget."""
+        worth, values = (
+            result.z[: self._shared] * self.money / self._scale,
+            np.zeros(self._capacities),
+        )
+        values[self._limited] = worth[: self._limited.size]
+        return values, float(worth[self._limited.size :].sum())
+
+    def spend(self) -> tuple[Floats, float]:
+        """The budget's row as an objective, and what a unit of that is in money."""
+        G, c = self.arguments[1], np.zeros(self._columns[-1])
+        at = slice(*G.indptr[self._shared - 1 : self._shared + 1])
+        c[G.indices[at]] = G.data[at]
+        return c, self._scale.item(-1)
+
+    def _shared_rows(self, capacity: Floats, budget: Any) -> tuple[Block, Floats]:
+        """Each is scaled by its mean entry."""
+        row_of = np.full(capacity.size, -1)
+        row_of[self._limited], bounds = np.arange(self._limited.size), capacity[self._limited]
+        entries = []
+        for (members, _, program, supplier), first in zip(self.groups, self._columns, strict=False):
+            layout, where, scales = program.layout, program.map, program.scales
+            start = first + (layout.t1 + layout.pieces) * np.arange(members.size)[:, None]
+            orders = start + np.arange(layout.suppliers) + where.columns["q"].start
+            entries.append(np.broadcast_arrays(row_of[supplier], orders, scales.order))
+            if budget is not None:
+                pair = [where.column(name, layout.losses - 1) for name in ("m", "sigma")]
+                values = scales.loss[..., -1:] * [1, budget[0]]
+                entries.append(np.broadcast_arrays(bounds.size, start + pair, values))
+        row, column, value = (np.concatenate(part, None) for part in zip(*entries, strict=True))
+        kept = row.argsort(kind="stable")[np.count_nonzero(row < 0) :]
+        row, column, value = row[kept], column[kept], value[kept]
+        bounds = bounds if budget is None else np.append(bounds, budget[1])
+        scale = np.maximum(bounds, np.bincount(row, value) / np.bincount(row))
+        scale /= np.sqrt(np.bincount(row))
+        return Block(Kind.POSITIVE, row, column, value / scale[row], bounds / scale), scale
+
+    @staticmethod
+    def _side_by_side(group: Group, first: int) -> tuple[Block, ...]:
+        """A group's equalities, linear rows and cones, product by product."""
+        c, G, h, cones, A, b = group.program.arguments
+        each = np.arange(group.members.size)[:, None]
+
+        def repeated(kind: Kind, matrix: socp.CSR, side: Floats, rows: slice) -> Block:
+            ends = matrix.indptr[rows.start : rows.stop + 1]
+            row, at = np.repeat(np.arange(ends.size - 1), np.diff(ends)), slice(ends[0], ends[-1])
+            places = row + (ends.size - 1) * each, matrix.indices[at] + first + c.shape[-1] * each
+            parts: Any = map(np.ravel, (*places, matrix.data[..., at], side[..., rows]))
+            return Block(kind, *parts)
+
+        return (
+            repeated(Kind.ZERO, A, b, slice(0, b.shape[-1])),
+            repeated(Kind.POSITIVE, G, h, slice(0, cones["l"])),
+            repeated(Kind.IN_CONE, G, h, slice(cones["l"], h.shape[-1])),
+        )

@@ -1,0 +1,136 @@
+"""A portfolio's plan as text, JSON and a page, and why it has none."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from newsvendor.analysis.portfolio import PortfolioFigures
+from newsvendor.model.portfolio import Portfolio
+from newsvendor.presentation import html, page
+from newsvendor.presentation.causes import listed
+from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
+from newsvendor.presentation.record import finite, plan_record
+from newsvendor.presentation.text import MOST_ROWS, order_rows, proof_rows
+
+MOST_DETAILED = 500  # products whose orders a page lists
+
+
+def portfolio_text(plan: PortfolioFigures) -> str:
+    tables = _product_rows(plan, MOST_ROWS), _supplier_rows(plan, MOST_ROWS), _summary_rows(plan)
+    return paragraphs(*map(table, tables), [*_budget_lines(plan), *plan.notes[:MOST_ROWS]])
+
+
+def portfolio_record(plan: PortfolioFigures) -> dict[str, Any]:
+    figures = ("worst_case_profit", "expected_spend", "loads", "capacity_values", "budget_used")
+    return {
+        "products": [
+            {"product": str(name), **plan_record(each, None)} for name, each in plan.plans.items()
+        ],
+        **{
+            name: getattr(plan, name)
+            for name in (*figures, "budget_value", "nodes", "proved_optimal")
+        },
+        "gap": finite(plan.gap),
+        "notes": list(plan.notes),
+    }
+
+
+def portfolio_html(plan: PortfolioFigures, title: str, warnings: Sequence[str]) -> str:
+    def wide(rows: list[list[str]], trailing: int = 0) -> str:
+        return f'<div class="wide">{html.table(rows, trailing)}</div>'
+
+    orders = (
+        f"<details><summary>{html.text(str(name))}</summary>{wide(order_rows(each), 1)}</details>\n"
+        for name, each in islice(plan.plans.items(), MOST_DETAILED)
+    )
+    more = [f"These are the first {MOST_DETAILED} products."] * (len(plan.plans) > MOST_DETAILED)
+    sections = {
+        "Products": wide(_product_rows(plan, page.MOST_ROWS)),
+        "Shared limits": html.paragraphs(_budget_lines(plan))
+        + wide(_supplier_rows(plan, page.MOST_ROWS)),
+        "Orders": html.paragraphs(more) + "".join(orders),
+    }
+    notes = [*warnings, *plan.notes[:MOST_DETAILED]]
+    return page.whole_page(title, [page.WORST_CASE], _summary_rows(plan), notes, sections)
+
+
+def no_plan(portfolio: Portfolio, cause: Any, alone: Sequence[str]) -> str:
+    """`alone` has the message of each of the cause's first products."""
+    if cause.products:
+        sentences = [
+            f"product {name!r}: {why}"
+            for (name, _), why in zip(cause.products, alone, strict=False)
+        ]
+        rest = len(cause.products) - len(alone)
+        return "\n".join(sentences + [f"{rest:,} more products fail likewise."] * bool(rest))
+    if cause.budget:
+        least = cause.smallest_budget
+        advice = f" The smallest budget that can be met is {least:,.15g}." if least else ""
+        return f"no orders can meet the products' constraints within {portfolio.budget}.{advice}"
+    if cause.suppliers:
+        whose = listed([repr(name) for name in cause.suppliers])
+        return (
+            f"no orders can meet the products' constraints within the shared capacity of {whose}."
+        )
+    return "no orders can meet the products' constraints within the shared limits."
+
+
+def _money(plan: PortfolioFigures) -> Money:
+    return Money.at(any(problem.price for problem in plan.portfolio.products.values()))
+
+
+def _summary_rows(plan: PortfolioFigures) -> list[list[str]]:
+    word, sign = _money(plan)
+    rows = [[f"Worst-case expected {word}", amount(sign * plan.worst_case_profit)]]
+    rows.append(["Expected spend", amount(plan.expected_spend)])
+    return rows + (proof_rows(plan.gap, plan.proved_optimal, plan.nodes) if plan.nodes else [])
+
+
+def _product_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
+    word, sign = _money(plan)
+    rows = [
+        [
+            "Product",
+            "Suppliers used",
+            "Total order",
+            "Expected spend",
+            f"Worst-case {word}",
+            "Fill rate",
+        ]
+    ]
+    for name, each in islice(plan.plans.items(), most):
+        used = f"{np.count_nonzero(each.orders):,} of {each.orders.size:,}"
+        amounts = each.orders.sum(), each.expected_spend, sign * each.worst_case_profit
+        rows.append([str(name), used, *map(amount, amounts), percent(each.fill_rate)])
+    return rows + _others(len(plan.plans) - most, rows)
+
+
+def _supplier_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
+    """Those whose capacity is worth most come first."""
+    capacity, values = plan.portfolio.capacity or {}, plan.capacity_values or {}
+    rows = [["Supplier", "Ordered", "Shared capacity", "One more unit adds"]]
+    for name in sorted(plan.loads, key=lambda name: -values.get(name, 0))[:most]:
+        limit, value = capacity.get(name), values.get(name)
+        cells = "" if limit is None else amount(limit), amount(value) if value else ""
+        rows.append([name, amount(plan.loads[name]), *cells])
+    width = 2 + bool(capacity) + bool(capacity and values)
+    return [row[:width] for row in rows + _others(len(plan.loads) - most, rows)]
+
+
+def _others(count: int, rows: list[list[str]]) -> list[list[str]]:
+    return [[f"{count:,} others", *[""] * (len(rows[0]) - 1)]] * (count > 0)
+
+
+def _budget_lines(plan: PortfolioFigures) -> list[str]:
+    if plan.budget_used is None:
+        return []
+    line = (
+        f"All products share {plan.portfolio.budget}. "
+        f"With its safety margin, spend takes {amount(plan.budget_used)} of it."
+    )
+    value = plan.budget_value
+    return [line] + (
+        [f"At the margin, one more unit of budget adds {amount(value)}."] if value else []
+    )
