@@ -32,9 +32,11 @@ class Options(NamedTuple):
     gap: float = OPTIMAL_GAP
     time_limit: float = inf
     began: float = 0.0  # by `clock`
-    progress: Callable[[float, int, float, float], None] | None = (
-        None  # seconds, nodes, profit, gap
-    )
+    # It gets the seconds, nodes, profit and gap of a search.
+    progress: Callable[[float, int, float, float], None] | None = None
+    start: Floats | None = None  # orders whose discrete choices a search tries first
+    most_nodes: float = inf  # once there is a plan
+    collect: Callable[[Floats], object] | None = None  # gets good orders that a search passes
 
     @property
     def seconds_left(self) -> float:

@@ -3,7 +3,13 @@
 from newsvendor.formulation.blocks import Block, Kind, blocks_of, join, pruned
 from newsvendor.formulation.cone_program import ConeProgram, named_program
 from newsvendor.formulation.layout import Layout, Map, Program, layout_of, numbered
-from newsvendor.formulation.orders import ACCURACY, moments_at, settle_stack, settled_orders
+from newsvendor.formulation.orders import (
+    ACCURACY,
+    costs_of_each,
+    moments_at,
+    settle_stack,
+    settled_orders,
+)
 from newsvendor.formulation.parts import Compressed, bundled, restrict, sample, select
 from newsvendor.formulation.prices import Prices, marginal_costs, read_prices
 from newsvendor.formulation.side_by_side import Group, SideBySide

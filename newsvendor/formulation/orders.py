@@ -4,7 +4,7 @@ An interior point never touches a bound, so a supplier that should get nothing g
 orders are moved onto their bounds, and the others make up the difference.
 """
 
-from math import hypot, isnan, nan
+from math import hypot, inf, isnan, nan
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,16 @@ def moments_at(form: Form, orders: Floats) -> tuple[Moments, float]:
     """Each loss's moments, and the outlay: the expected spend, less salvage on all deliveries."""
     moments = np.empty(form.losses.size, MOMENTS)
     return moments, _measure_one(moments, form._replace(linear=None), orders)
+
+
+def costs_of_each(form: Form, orders: Floats) -> Floats:
+    """For each row of orders, the outlay plus the worst-case cost of shortages.
+
+    It is inf where a limit on a loss is plainly broken. Linear limits are not looked at.
+    """
+    costs = np.empty(len(orders))
+    _cost_each(costs, np.empty(form.losses.size, MOMENTS), form._replace(linear=None), orders)
+    return costs
 
 
 def settled_orders(
@@ -85,6 +95,20 @@ def _settle_each(
     for k in range(outlays.size):
         form, one = form_at(stack, k), Scales(scales.order[k], scales.loss[k], scales.money[k])
         outlays[k] = settle(orders[k], moments[k], form, layout, one, x[k], z[k], 0, strict)
+
+
+@entry
+def _cost_each(costs: Floats, moments: Moments, form: Form, orders: Floats) -> None:
+    for k in range(costs.size):
+        outlay = measure(moments, form, orders[k])
+        mean, std, size = moments[0].expected, moments[0].deviation, moments[0].magnitude
+        holds = True
+        for j in range(form.limits.size):
+            limit = form.limits[j]
+            holds &= excess(moments, limit) <= ACCURACY * moments[limit.loss].magnitude
+        for j in range(form.excess_limits.size):
+            holds &= (mean + hypot(mean, std)) / 2 - form.excess_limits[j].bound <= ACCURACY * size
+        costs[k] = outlay + worst_cost(form, mean, std) if holds else inf
 
 
 @kernel

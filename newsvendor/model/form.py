@@ -10,9 +10,8 @@ A loss `at_cost` has the purchase costs for weights, and counts order_cost × q 
 
 The objective prices the worst-case excess of loss 0, with one more kink for a backup. It can also
 price another loss `on_mean` and `on_deviation`. A *limit* is mean + factor × deviation <= bound,
-and an *excess limit* bounds that excess itself.
-Fixing some orders only changes the constants, so a part
-of a form is again a form.
+and an *excess limit* bounds that excess itself. Fixing some orders only changes the constants, so a
+part of a form is again a form.
 """
 
 from math import inf

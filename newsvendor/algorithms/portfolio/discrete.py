@@ -14,31 +14,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-import socp
 from newsvendor.algorithms.portfolio.convex import Allocation, allowed, solve_convex
+from newsvendor.algorithms.portfolio.mixing import SLIGHT, Mix, mixed, whole_plans
 from newsvendor.algorithms.portfolio.pricing import Product, Proposal, Range
+from newsvendor.algorithms.portfolio.quote import Quote
 from newsvendor.algorithms.search.run import FINEST_GAP, run_search
 from newsvendor.algorithms.solution import Options, Proof
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError, UnboundedError
 from newsvendor.model import Floats
 from newsvendor.model.portfolio import Portfolio, shared_of
 
-FINES = (3.0, 3e2, 3e4, 3e6)  # per share of a limit exceeded, over the portfolio's size in money
-SLIGHT = 1e-7  # of a mix, or of a limit
-MOST_ROUNDS = 60  # of pricing at one node
+RUIN = 30.0  # a ceiling this many revenues under every known plan's profit rules out all plans
+SETTLED = 0.4  # of the allowed gap, between a node's ceiling and its mix
+MOST_ROUNDS = 80  # of pricing at one node
 
 
 class Node(NamedTuple):
     ranges: tuple[Range, ...]
     ceiling: float
     prices: Floats
-
-
-class Mix(NamedTuple):
-    parts: list[list[tuple[float, Proposal]]]  # for each product: shares of its plans
-    profit: float  # net of fines
-    prices: Floats
-    exceeds: bool
 
 
 def solve_discrete(portfolio: Portfolio, options: Options) -> Allocation:
@@ -54,21 +48,16 @@ def solve_discrete(portfolio: Portfolio, options: Options) -> Allocation:
 class Search:
     def __init__(self, portfolio: Portfolio, options: Options) -> None:
         self._portfolio, self._gap = portfolio, max(options.gap, 10 * FINEST_GAP)
-        self._options = options.unwatched()._replace(gap=self._gap / 4, progress=None)
-        self._products = [
-            Product(portfolio, *pair) for pair in enumerate(portfolio.products.values())
-        ]
+        self._options = options.unwatched()._replace(gap=self._gap, progress=None)
+        self._products = [Product(portfolio, *it) for it in enumerate(portfolio.products.values())]
         self._limits = np.append(shared_of(portfolio).capacity, allowed(portfolio))
-        self._rows = np.flatnonzero(self._limits < inf)
-        sizes = (
-            (p.form.price or p.form.cost.max()) * p.form.unit * p.form.size for p in self._products
-        )
-        self._size = float(sum(sizes)) or 1.0
+        sizes = np.array([product.size for product in self._products])
+        self._size, self._shares = float(sizes.sum()), np.sqrt(sizes) / np.sqrt(sizes).sum()
         self.best: list[Proposal] | None = None
         self.profit, self._top, self.nodes, self.failed = -inf, -inf, 0, False
         ranges = tuple((p.form.lower, p.form.upper) for p in self._products)
         self._ticket = count()
-        self._waiting = [(-inf, next(self._ticket), Node(ranges, inf, np.zeros(self._limits.size)))]
+        self._waiting = [(-inf, next(self._ticket), Node(ranges, inf, self._first_prices()))]
 
     @property
     def finished(self) -> bool:
@@ -77,165 +66,121 @@ class Search:
     @property
     def gap(self) -> float:
         ceiling = max(self._top, -self._waiting[0][0] if self._waiting else -inf)
-        return inf if self.best is None else max(ceiling - self.profit, 0) / self._scale
+        return max(ceiling - self.profit, 0) / self._scale(self.profit) if self.best else inf
 
     def step(self) -> None:
         """A node leaves the heap only when it is done, so that an interruption loses no part."""
         node, self.nodes = self._waiting[0][2], self.nodes + 1
-        children = [] if self._prunes(node.ceiling) else self._explore(node)
+        children: list[Node] = []
+        with suppress(InfeasibleError):
+            children = self._explore(node)
         heapq.heappop(self._waiting)
         for child in children:
             heapq.heappush(self._waiting, (-child.ceiling, next(self._ticket), child))
         while self._waiting and self._prunes(self._waiting[0][2].ceiling):
             heapq.heappop(self._waiting)
 
-    @property
-    def _scale(self) -> float:
-        return max(abs(self.profit), 0.01 * self._size)
+    def _scale(self, profit: float) -> float:
+        return max(abs(profit), 0.01 * self._size)
 
     def _prunes(self, ceiling: float) -> bool:
-        if self.best is None or ceiling > self.profit + 0.999 * self._gap * self._scale:
+        if not self.best or ceiling > self.profit + 0.999 * self._gap * self._scale(self.profit):
             return False
         self._top = max(self._top, ceiling)
         return True
 
+    def _first_prices(self) -> Floats:
+        """Those of a relaxation, which also says quickly if the limits are far out of reach."""
+        with suppress(UnboundedError, SolverError):
+            found = solve_convex(self._portfolio, Options(), [p.relaxed() for p in self._products])
+            assert found.capacity_values is not None
+            return np.append(found.capacity_values, found.budget_value or 0.0)
+        return np.zeros(self._limits.size)
+
     def _explore(self, node: Node) -> list[Node]:
-        prices, fines = node.prices, list(FINES)
+        room = min(node.ceiling - self.profit, self._size)
+        quote = Quote(node.prices, self._size / np.maximum(self._limits, 1), room)
+        splits: list[Node] = []
         for _ in range(MOST_ROUNDS):
-            try:
-                ceiling, prices = self._ceiling_at(prices, node)
-            except InfeasibleError:
+            attained, unproved = self._price(quote, node)
+            if attained + unproved < node.ceiling:
+                node = node._replace(ceiling=attained + unproved, prices=quote.prices)
+            known = [p.known(within) for p, within in zip(self._products, node.ranges, strict=True)]
+            ruin = sum(min(plan.profit for plan in some) for some in known) - RUIN * self._size
+            if node.ceiling < ruin or self._prunes(node.ceiling):
                 return []
-            if ceiling < node.ceiling:
-                node = node._replace(ceiling=ceiling, prices=prices)
-            if self._prunes(node.ceiling):
-                return []
-            mix = self._mix(node, fines[0])
-            room = node.ceiling - self.profit if self.best else 1e-2 * self._size
-            settled = node.ceiling - mix.profit <= max(
-                0.3 * self._gap * min(self._scale, self._size), 0
-            )
-            splits = [] if mix.exceeds else self._split(node, mix)
-            if settled and mix.exceeds:
-                fines.pop(0)
-                if not fines:
-                    return []
-            elif (
-                settled
-                or (splits and node.ceiling - mix.profit < 0.1 * room)
-                or not self._options.seconds_left
-            ):
+            mix = mixed(known, self._limits, quote.fines, self._size)
+            least, splits = self._gap * self._scale(mix.profit), []
+            quote.follow(mix, attained, unproved, least)
+            if not mix.exceeded.any():
+                unsettled, splits = node.ceiling - mix.profit, self._split(node, mix)
+                settled = unsettled <= SETTLED * least
+                self._round(mix, known, closely=settled or not self.best)
+                if settled or (splits and unsettled < 0.2 * (node.ceiling - self.profit) < inf):
+                    break
+            if self._prunes(node.ceiling) or (self.best and not self._options.seconds_left):
                 break
-            prices = mix.prices
-        if not mix.exceeds:
-            self._round(mix)
         if self._prunes(node.ceiling) or splits:
             return splits
-        if self._options.seconds_left:
-            self._top, self.failed = max(self._top, node.ceiling), True
-            return []
-        return [node]
+        if not self._options.seconds_left:
+            return [node]
+        self._top, self.failed = max(self._top, node.ceiling), True
+        return []
 
-    def _ceiling_at(self, prices: Floats, node: Node) -> tuple[float, Floats]:
-        """Prices are raised until no product's profit is without bound."""
-        for fine in (0.0, *FINES):
-            prices = prices.copy()
-            prices[self._rows] += fine * self._size / np.maximum(self._limits[self._rows], 1)
-            with suppress(UnboundedError):
-                pairs = zip(self._products, node.ranges, strict=True)
-                nets = sum(
-                    product.best_at(prices, within, self._options) for product, within in pairs
-                )
-                return nets + float(prices[self._rows] @ self._limits[self._rows]), prices
-        raise UnboundedError
-
-    def _mix(self, node: Node, fine: float) -> Mix:
-        """The most profit from shares of the products' plans. Exceeding a limit is fined."""
-        from scipy import sparse
-
-        plans: list[Proposal] = []
-        owner: list[int] = []
-        for k, (product, (least, most)) in enumerate(zip(self._products, node.ranges, strict=True)):
-            fitting = [
-                p
-                for p in product.proposals
-                if np.all((least <= p.solution.orders) & (p.solution.orders <= most))
-            ]
-            plans, owner = plans + fitting, owner + [k] * len(fitting)
-        usage, rows = np.array([plan.usage[self._rows] for plan in plans]).T, self._rows.size
-        unit = np.maximum(self._limits[self._rows], usage.max(axis=1)).clip(1e-9)
-        profits, width = np.array([plan.profit for plan in plans]), len(plans) + rows
-        c = np.append(-profits / self._size, np.full(rows, fine))
-        G = sparse.vstack(
-            [sparse.csr_array(np.c_[usage / unit[:, None], -np.eye(rows)]), -sparse.eye(width)]
-        )
-        A = sparse.csr_array(
-            (np.ones(len(plans)), (owner, range(len(plans)))), (len(node.ranges), width)
-        )
-        h = np.append(self._limits[self._rows] / unit, np.zeros(width))
-        result = socp.solve(c, G, h, None, A, np.ones(len(node.ranges)), aim=1e-11)
-        if result.status not in (socp.Status.OPTIMAL, socp.Status.OPTIMAL_INACCURATE):
-            raise SolverError(f"the engine ended with the status {result.status}")
-        parts: list[list[tuple[float, Proposal]]] = [[] for _ in node.ranges]
-        for share, plan, k in zip(result.x.tolist(), plans, owner, strict=False):
-            parts[k] += [(share, plan)] * (share > SLIGHT)
-        prices, slack = np.zeros(self._limits.size), result.s[:rows] > result.z[:rows]
-        prices[self._rows] = np.where(slack, 0, result.z[:rows]) * self._size / unit
-        return Mix(
-            parts,
-            -result.objective * self._size,
-            prices,
-            bool(result.x[len(plans) :].sum() > SLIGHT),
-        )
+    def _price(self, quote: Quote, node: Node) -> tuple[float, float]:
+        """The Lagrangian of the plans found, and how much higher any plans' could be."""
+        options, rows = self._options, self._limits < inf
+        while True:
+            each = zip(self._products, node.ranges, 0.3 * quote.room * self._shares, strict=True)
+            try:
+                found = [p.best_at(quote.prices, within, options, its) for p, within, its in each]
+            except UnboundedError:
+                if not quote.raise_all():
+                    raise
+            else:
+                net, unproved = np.sum(found, axis=0).tolist()
+                return net + float(quote.prices[rows] @ self._limits[rows]), unproved
 
     def _split(self, node: Node, mix: Mix) -> list[Node]:
         """At the order whose mixed plans disagree over the most money. None if all agree."""
         best, children = 0.0, []
         for k, (product, part) in enumerate(zip(self._products, mix.parts, strict=True)):
-            shares, orders = (
-                np.array([s for s, _ in part]),
-                np.array([p.solution.orders for _, p in part]),
-            )
-            steps, mean = np.array(list(map(product.steps, orders))), shares @ orders / shares.sum()
-            spread = (
-                shares
-                @ np.abs(orders - mean)
-                * (product.form.cost + 1e-9)
-                * (np.ptp(steps, axis=0) > 0)
-            )
+            shares = np.array([share for share, _ in part])
+            orders = np.array([plan.solution.orders for _, plan in part])
+            differs = np.ptp(list(map(product.steps, orders)), axis=0) > 0
+            mean = shares @ orders / shares.sum()
+            spread = shares @ np.abs(orders - mean) * (product.form.cost + 1e-9) * differs
             if spread[i := int(spread.argmax())] > best:
-                best, (least, most) = spread[i], node.ranges[k]
+                best, (least, most), ends = spread[i], node.ranges[k], np.sort(orders[:, i])
                 above, below = least.copy(), most.copy()
-                below[i], above[i] = product.boundary(
-                    i, orders[:, i].min(), mean[i], orders[:, i].max()
-                )
-                ranges = (
-                    (*node.ranges[:k], new, *node.ranges[k + 1 :])
+                below[i], above[i] = product.boundary(i, ends[0], mean[i], ends[-1])
+                children = [
+                    node._replace(ranges=(*node.ranges[:k], new, *node.ranges[k + 1 :]))
                     for new in ((least, below), (above, most))
-                )
-                children = [node._replace(ranges=each) for each in ranges]
+                ]
         return children
 
-    def _round(self, mix: Mix) -> None:
-        """Each mixed product in turn gets the best plan that fits its part of the limits."""
+    def _round(self, mix: Mix, known: list[list[Proposal]], closely: bool) -> None:
+        """`closely`, each mixed product in turn gets the best plan for its part of the limits."""
         chosen = [max(part, key=lambda pair: pair[0])[1] for part in mix.parts]
-        self._keep(chosen)
+        self._keep(whole_plans(known, mix, self._limits) or chosen)
+        if not closely:
+            return
         usage = [sum(share * plan.usage for share, plan in part) for part in mix.parts]
-        mixed = [k for k, part in enumerate(mix.parts) if len(part) > 1]
-        for k in [*mixed, *mixed[:-1]]:
+        several = [k for k, part in enumerate(mix.parts) if len(part) > 1]
+        for k in [*several, *several[:-1]]:
             with suppress(NoPlanError):
                 ration = self._limits - sum(usage) + usage[k]
                 chosen[k] = self._products[k].best_within(ration, self._options)
             usage[k] = chosen[k].usage
         self._keep(chosen)
-        orders = [plan.solution.orders for plan in chosen]
-        forms = [p.convex_near(its) for p, its in zip(self._products, orders, strict=True)]
+        pairs = zip(self._products, chosen, strict=True)
+        forms = [product.convex_near(plan.solution.orders) for product, plan in pairs]
         if any(np.any(form.lower < form.upper) for form in forms):
             with suppress(NoPlanError):
                 found = solve_convex(self._portfolio, Options(), forms).solutions
-                self._keep(
-                    [p.propose(s.orders) for p, s in zip(self._products, found, strict=True)]
-                )
+                again = zip(self._products, found, strict=True)
+                self._keep([product.propose(solution.orders) for product, solution in again])
 
     def _keep(self, plans: list[Proposal]) -> None:
         profit, usage = sum(plan.profit for plan in plans), sum(plan.usage for plan in plans)

@@ -24,6 +24,8 @@ from newsvendor.model import (
 from newsvendor.model.form import LIMIT
 from newsvendor.model.portfolio import Portfolio, shared_of, with_loss, with_shared_spend
 
+RATIONED_NODES = 10
+
 Range = tuple[Floats, Floats]  # the least and the largest orders
 
 
@@ -42,10 +44,17 @@ class Product:
         )
         self._supplier = shared.supplier[shared.first[index] : shared.first[index + 1]]
         self._rows = len(shared.names) + 1
-        self.proposals: list[Proposal] = []
+        self._by_orders: dict[bytes, Proposal] = {}
+        form = self.form
+        self.size = self._net = float((form.price or form.cost.max() or 1) * form.unit * form.size)
 
-    def best_at(self, prices: Floats, within: Range, options: Options) -> float:
-        """Add the best plan at these prices. Returns a ceiling on its profit net of them."""
+    def best_at(
+        self, prices: Floats, within: Range, options: Options, room: float
+    ) -> tuple[float, float]:
+        """Add the best plan at these prices, to about `room` in money.
+
+        Returns its profit net of them, and how much more any plan could have.
+        """
         form = self.form._replace(lower=within[0], upper=within[1], losses=self.form.losses.copy())
         if self._budget is not None:
             form.losses[-1].on_mean = prices[-1]
@@ -53,18 +62,24 @@ class Product:
         if (tolls := prices[self._supplier]).any():  # a loss's weights are per delivered unit
             weights = np.divide(tolls, form.mean, np.zeros(form.size), where=form.mean > 0)
             form = with_loss(form, weights, on_mean=1.0)
-        solution = self._solve(form, options)
+        scale = max(abs(self._net), 0.01 * self.size)
+        known = max(self.known(within), key=lambda p: p.profit - p.usage @ prices, default=None)
+        start = known.solution.orders if known else None
+        solution = self._solve(form, options._replace(gap=min(room / scale, 0.1), start=start))
         self.propose(solution.orders)
-        return solution.profit(self.problem) + (solution.proof.room if solution.proof else inf)
+        self._net = solution.profit(self.problem)
+        return self._net, solution.proof.room if solution.proof else inf
 
     def best_within(self, ration: Floats, options: Options) -> Proposal:
         form = self.form._replace(upper=np.minimum(self.form.upper, ration[self._supplier].clip(0)))
         if self._budget is not None:
             limit = -1, form.losses.size - 1, self._budget.risk, self._budget.factor, ration[-1]
             form = form._replace(limits=np.array([*form.limits.tolist(), limit], LIMIT))
-        return self.propose(self._solve(form, options).orders)
+        return self.propose(self._solve(form, options._replace(most_nodes=RATIONED_NODES)).orders)
 
     def propose(self, orders: Floats) -> Proposal:
+        if (key := orders.tobytes()) in self._by_orders:
+            return self._by_orders[key]
         paid = self.form.with_costs(unit_costs(self.problem.suppliers, orders))
         solution, usage = solution_at(paid, orders), np.zeros(self._rows)
         usage[self._supplier] = orders
@@ -72,9 +87,21 @@ class Product:
             mean, std, _ = solution.loss(paid.losses.size - 1)
             usage[-1] = mean + self._budget.factor * std
         proposal = Proposal(solution, solution.profit(self.problem), usage)
-        if not any(np.array_equal(orders, earlier.solution.orders) for earlier in self.proposals):
-            self.proposals.append(proposal)
+        self._by_orders[key] = proposal
         return proposal
+
+    def known(self, within: Range) -> list[Proposal]:
+        plans = list(self._by_orders.values())
+        orders = np.array([plan.solution.orders for plan in plans]).reshape(-1, self.form.size)
+        fits = ((within[0] <= orders) & (orders <= within[1])).all(axis=1)
+        return [plans[j] for j in np.flatnonzero(fits)]
+
+    def relaxed(self) -> Form:
+        """Orders of any size, at each supplier's lowest price."""
+        offers = Offers(self.problem.suppliers, self.own_form)
+        lowest = self.own_form.cost.copy()
+        np.minimum.at(lowest, offers.supplier, offers.cost)
+        return self.own_form.with_costs(lowest)
 
     def steps(self, orders: Floats) -> Ints:
         """A number for each order that rises at each discrete choice: use, tier and pack."""
@@ -102,7 +129,7 @@ class Product:
         if not is_discrete(self.problem):
             return form
         offers = Offers(suppliers, form)
-        offer = offers.count.cumsum() - offers.count + tiers_at(suppliers, orders)
+        offer = offers.taken(orders)
         fixed = (orders == 0) | (suppliers.pack_size > 0)
         lower, upper = (np.where(fixed, orders, end[offer]) for end in (offers.least, offers.upper))
         return form.with_costs(offers.cost[offer])._replace(lower=lower, upper=upper)
@@ -111,5 +138,5 @@ class Product:
         if np.any(form.lower > form.upper):
             raise InfeasibleError
         if is_discrete(self.problem):
-            return choose_suppliers(self.problem, form, options)
+            return choose_suppliers(self.problem, form, options._replace(collect=self.propose))
         return solve_form(form, options._replace(time_limit=inf))

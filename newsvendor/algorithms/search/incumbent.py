@@ -13,9 +13,10 @@ from newsvendor.algorithms.search.packs import roundings
 from newsvendor.algorithms.solution import Options, Solution, solution_at
 from newsvendor.algorithms.working_set import solve_form
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError
-from newsvendor.formulation import Compressed, marginal_costs, restrict
-from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers
+from newsvendor.formulation import Compressed, costs_of_each, marginal_costs, restrict
+from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers, sure_profit
 
+MOST_TRIED, COLLECTED = 300, 6  # of the plans in a list
 ROUNDINGS, ROUNDINGS_SOLVED = 30, 2  # tried; or solved again, if some orders are not in packs
 ROUNDING = 1e-12  # of a limit's size
 
@@ -53,6 +54,25 @@ class Incumbent:
             except SolverError:
                 self._settled[key] = False
         return self._settled[key]
+
+    def offer_like(self, orders: Floats) -> None:
+        """The same discrete choices as these orders from the suppliers."""
+        pack, placed = self._offers.pack, np.zeros(self._offers.pack.size)
+        placed[self._offers.taken(orders)] = orders
+        packs = np.rint(placed / np.where(pack > 0, pack, inf))
+        self.offer(placed > 0, (packs, packs))
+
+    def offer_best(self, packs: Floats) -> bool:
+        """Of plans all in packs, a row each. False if too many had to be looked at closely."""
+        orders, offers = packs * self._offers.pack, self._offers
+        costs = costs_of_each(offers.form, orders) + (packs > 0) @ offers.fixed
+        profits = sure_profit(self._problem) - costs
+        best = costs.argsort()[: min(MOST_TRIED, np.count_nonzero(costs < inf))]
+        for rank, k in enumerate(best.tolist()):
+            if profits[k] <= self.profit and not (self._options.collect and rank < COLLECTED):
+                return True
+            self.offer(packs[k] > 0, (packs[k], packs[k]))
+        return best.size < MOST_TRIED
 
     def solution_for(self, box: Box, options: Options) -> Solution:
         """The best orders of any size in the box."""
@@ -115,7 +135,10 @@ class Incumbent:
                     self._keep(self.solution_for(fixed, self._options), fixed)
 
     def _keep(self, solution: Solution, box: Box) -> None:
-        if (profit := self.for_suppliers(solution).profit(self._problem)) > self.profit:
+        whole = self.for_suppliers(solution)
+        if self._options.collect:
+            self._options.collect(whole.orders)
+        if (profit := whole.profit(self._problem)) > self.profit:
             self.best, self.profit = (solution, box), profit
 
     def _part(self, box: Box, free: Ints) -> Form:

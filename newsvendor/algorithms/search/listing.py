@@ -19,13 +19,14 @@ from newsvendor.algorithms.search.choices import OFF, ON, Choices, Node
 from newsvendor.algorithms.search.halves import combinations
 from newsvendor.model import Floats, Ints
 
-REACH = 12  # packs on either side of an offer's best order
-BEAM, MOST_PAIRS, MOST_PLANS = 20_000, 1_000_000, 300
+REACH, FAR_REACH = 12, 60  # packs on either side of an offer's best order; among few offers
+FEW_OFFERS = 100
+BEAM, MOST_PAIRS = 20_000, 1_000_000
+MOST_ENTRIES = 1_000_000  # plans × offers
 
 
 class Listing(NamedTuple):
     packs: Floats  # a row for each plan, with each offer's packs
-    bounds: Floats  # on their costs, in rising order
     complete: bool
 
 
@@ -72,14 +73,15 @@ def listing(
     j = rising[np.repeat(start - length.cumsum() + length, length) + np.arange(i.size)]
     over = left.cost[i] + right.cost[j] + highest[i] - right.load[j] - room
     better = np.flatnonzero(over < 0)
-    best = better[over[better].argsort()[:MOST_PLANS]]
+    most = MOST_ENTRIES // node.state.size + 1
+    best = better if better.size <= most else better[over[better].argpartition(most)[:most]]
 
     picked = [np.tile(settled, (best.size, 1)), first[sides[0]] + left.picks[i[best]]]
     chosen = np.hstack([*picked, first[sides[1]] + right.picks[j[best]]])
     packs = np.zeros((best.size, node.state.size))
     np.put_along_axis(packs, options.offer[chosen], options.packs[chosen], axis=1)
-    complete = left.complete and right.complete and better.size <= MOST_PLANS
-    return Listing(packs, cutoff + over[best], complete)
+    complete = left.complete and right.complete and better.size <= most
+    return Listing(packs, complete)
 
 
 def _options(
@@ -98,7 +100,8 @@ def _options(
     centre = best_responses(choices, node, whole.slope, whole.curvature)[0] / np.maximum(
         choices.pack, 1e-300
     )
-    packs = np.rint(centre[offers, None]) + np.arange(-REACH, REACH + 1)
+    reach = FAR_REACH if offers.size <= FEW_OFFERS else REACH
+    packs = np.rint(centre[offers, None]) + np.arange(-reach, reach + 1)
     packs = np.column_stack([packs, np.zeros(offers.size)])  # the last stands for no order at all
     x, supplier = packs * choices.pack[offers, None], choices.offers.supplier[offers]
 

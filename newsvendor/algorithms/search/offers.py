@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from newsvendor.formulation import select
-from newsvendor.model import Floats, Form, Ints, Linear, Suppliers, name_of
+from newsvendor.model import Floats, Form, Ints, Linear, Suppliers, name_of, tiers_at
 
 SHORT_OF = 1 - 1e-9  # an order at a break has the next tier's price
 
@@ -33,7 +33,11 @@ class Offers:
         self.least = np.maximum(in_packs(least, self.pack, np.ceil), least)
         upper = np.minimum(form.upper[who], end)
         self.upper = np.minimum(in_packs(upper, self.pack, np.floor), upper)
-        self.form = self.spread(form)
+        self.form, self._suppliers = self.spread(form), suppliers
+
+    def taken(self, orders: Floats) -> Ints:
+        """The offer that each supplier's order falls under."""
+        return self.count.cumsum() - self.count + tiers_at(self._suppliers, orders)
 
     def spread(self, form: Form) -> Form:
         """A form of the suppliers as a form of the offers. They agree unless rivals are used."""

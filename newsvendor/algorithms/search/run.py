@@ -65,6 +65,8 @@ def _run(tree: Search, options: Options) -> str | None:
             tree.step()
             if not (options.seconds_left or tree.finished):
                 return "the time limit was reached"
+            if tree.nodes >= options.most_nodes and tree.profit > -inf:
+                return "the search was cut short"
             if options.progress and clock() - shown >= PROGRESS_SECONDS:
                 shown = clock()
                 options.progress(shown - start, tree.nodes, tree.profit, tree.gap)

@@ -56,6 +56,9 @@ class Tree:
         self._swapping: Solution | None = None
         self._swaps: Iterator[Flags] = iter(())
         self.bound = -inf
+        if options.start is not None:
+            self.incumbent.offer_like(options.start)
+            self._follow_incumbent()
 
     @property
     def finished(self) -> bool:
@@ -108,12 +111,15 @@ class Tree:
 
     def _offer(self, used: Flags, node: Node | None = None) -> bool:
         settled = self.incumbent.offer(used, node.packs if node else None)
+        self._follow_incumbent()
+        return settled
+
+    def _follow_incumbent(self) -> None:
         profit = self.incumbent.profit / self.choices.money
         if self.choices.revenue - profit < self._cost:
             self._cost = self.choices.revenue - profit
             self._cutoff = self._cost - 0.999 * self._allowed_gap * self._scale(profit)
             self._highest_sigma = self.choices.tighten(self._cost)
-        return settled
 
     def _relax(self, node: Node, secant: tuple[float, float] | None) -> Relaxed:
         relaxed = self._relaxation.solve(node, secant)
@@ -241,10 +247,9 @@ class Tree:
             return False
         minorants = bound.minorant, relaxed.prices.of_limits()
         found = listing(self.choices, node, *minorants, bound.seat_price, self._cutoff)
-        for packs, least in zip(found.packs, found.bounds, strict=True) if found else ():
-            if least < self._cutoff:
-                self._offer(packs > 0, node._replace(packs=(packs, packs)))
-        if found and found.complete:
+        complete = found and self.incumbent.offer_best(found.packs) and found.complete
+        self._follow_incumbent()
+        if complete:
             self._floor = min(self._floor, self._cutoff)
             return True
         self._next_listing = self.nodes + 1 + min(self.nodes // 10, LISTING_PAUSE)
