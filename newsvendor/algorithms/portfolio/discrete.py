@@ -115,7 +115,7 @@ class Search:
             if not mix.exceeded.any():
                 unsettled, splits = node.ceiling - mix.profit, self._split(node, mix)
                 settled = unsettled <= SETTLED * least
-                self._round(mix, known, closely=settled or not self.best)
+                self._round(mix, known, settled)
                 if settled or (splits and unsettled < 0.2 * (node.ceiling - self.profit) < inf):
                     break
             if self._prunes(node.ceiling) or (self.best and not self._options.seconds_left):
@@ -160,11 +160,13 @@ class Search:
                 ]
         return children
 
-    def _round(self, mix: Mix, known: list[list[Proposal]], closely: bool) -> None:
-        """`closely`, each mixed product in turn gets the best plan for its part of the limits."""
+    def _round(self, mix: Mix, known: list[list[Proposal]], settled: bool) -> None:
+        """If known plans will not do, each mixed product gets the best for its part."""
         chosen = [max(part, key=lambda pair: pair[0])[1] for part in mix.parts]
         self._keep(whole_plans(known, mix, self._limits) or chosen)
-        if not closely:
+        if self.best and (
+            not settled or mix.profit - self.profit < self._gap * self._scale(mix.profit) / 2
+        ):
             return
         usage = [sum(share * plan.usage for share, plan in part) for part in mix.parts]
         several = [k for k, part in enumerate(mix.parts) if len(part) > 1]

@@ -34,7 +34,7 @@ class Incumbent:
         self._problem, self._offers, self._options = problem, offers, options
         self._settled: dict[bytes, bool] = {}
         self.best: tuple[Solution, Box] | None = None  # its orders are the offers'
-        self.profit, self.iterations = -inf, 0
+        self.profit, self.iterations, self.had_a_start = -inf, 0, options.start is not None
 
     def offer(self, used: Flags, packs: tuple[Floats, Floats] | None = None) -> bool:
         """Solve for these offers, if need be within ranges of `packs`. False if the engine failed.

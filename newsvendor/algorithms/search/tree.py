@@ -279,7 +279,9 @@ class Tree:
     def _try_swaps(self) -> None:
         """About a node's work, if the gap or the nodes suggest that rounding misses better sets."""
         best = self.incumbent.best and self.incumbent.best[0]
-        if not best or self.finished or (self.gap < WIDE_GAP and self.nodes < MANY_NODES):
+        if not best or self.finished or self.incumbent.had_a_start:
+            return
+        if self.gap < WIDE_GAP and self.nodes < MANY_NODES:
             return
         count = min(best.orders.size // int(2 * np.count_nonzero(best.orders) + 1), MOST_SWAPS)
         for _ in range(count + (self.gap >= WIDE_GAP)):
