@@ -7,15 +7,22 @@ from newsvendor.cli.options import (
     AMOUNT,
     add_file_options,
     add_price_options,
+    add_problem_options,
     add_service_options,
     new_command,
 )
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import Catalogue
-from newsvendor.files.constraints import shortage_risk
+from newsvendor.files.constraints import risk_limits, shortage_risk, sourcing_limits
+from newsvendor.files.suppliers import offers_of
+from newsvendor.files.table import warn
+from newsvendor.files.terms import Terms
 from newsvendor.history.backtesting import backtest
+from newsvendor.model import Constraint
 
-SETTINGS = ("price", "salvage", "shortage_cost", "demand", "train", "replan", "cap")
+SETTINGS = ("price", "salvage", "shortage_cost", "demand", "train", "replan", "cap", "adaptive")
+BUDGET = ("budget", "budget_risk", "budget_cvar", "budget_unit_cost")
+LIMITS = (*BUDGET, "max_suppliers", "max_share", "commit", "at_most", "at_least", "limits_on")
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -33,8 +40,28 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add_service_options(add)
     add("--train", type=int, metavar="N", help="periods before the first plan (default: half)")
     add("--replan", type=int, metavar="N", help="plan again every N periods (default: never)")
+    add(
+        "--adaptive",
+        action=argparse.BooleanOptionalAction,
+        help="follow drift in every policy's estimate, or in none (default: the calibrated one's)",
+    )
+    _add_limit_options(parser)
     add_result_options(parser)
     return parser
+
+
+def _add_limit_options(parser: argparse.ArgumentParser) -> None:
+    """Those of `plan`, with no defaults, so that it shows whether any was given."""
+    group = parser.add_argument_group(
+        "budgets and limits",
+        "With any of these, the price list's columns committed and max_share count\n"
+        "too. WHO is a column (each group in it) or COLUMN:LABEL (one group).",
+    )
+    add_problem_options(plan := argparse.ArgumentParser())
+    for action in plan._actions:
+        if action.dest in LIMITS:
+            action.default = None
+            group._add_action(action)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -42,7 +69,8 @@ def run(options: argparse.Namespace) -> None:
     settings = {name: getattr(options, name) for name in SETTINGS}
     risk = shortage_risk(options.shortage_risk, options.service_level)
     catalogue = Catalogue(options)
-    result = backtest(catalogue.history, catalogue.table, risk=risk, **settings)
+    limits = _limits(catalogue, options)
+    result = backtest(catalogue.history, catalogue.table, risk=risk, constraints=limits, **settings)
     policies = result.to_dict()["policies"]
     deliver(
         options,
@@ -50,3 +78,16 @@ def run(options: argparse.Namespace) -> None:
         result.to_dict,
         lambda: [list(policies[0]), *(list(policy.values()) for policy in policies)],
     )
+
+
+def _limits(catalogue: Catalogue, options: argparse.Namespace) -> list[Constraint]:
+    table, item = catalogue.table, catalogue.history.reading.item
+    given = {name: value for name in LIMITS if (value := getattr(options, name)) is not None}
+    if not given:
+        if "committed" in table or "max_share" in table:
+            warn("the columns committed and max_share are ignored: --limits-on orders applies them")
+        return []
+    if item is not None and len(table.labels("product").distinct()) > 1:
+        table = offers_of(table, item)
+    terms = Terms(**given)
+    return [*risk_limits(table, terms), *sourcing_limits(table, terms)]

@@ -1,6 +1,8 @@
 """The safety factor that a history calls for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+
+import numpy as np
 
 from newsvendor.api import solve
 from newsvendor.errors import NoPlanError
@@ -8,12 +10,13 @@ from newsvendor.files.headings import Columns
 from newsvendor.files.reading import Source
 from newsvendor.history.prices import price_list
 from newsvendor.history.records import History
-from newsvendor.history.replay import replayed_yields
+from newsvendor.history.replay import yields_known_then
 from newsvendor.history.walk import Walk, checked_periods, checked_risk, with_limit
 from newsvendor.model import TIGHT, Calibration, Constraint, ServiceLevel
 
 FIRST_PLAN = 8  # periods; plans from fewer say little about later ones
 GROWTH = 20  # plan again once the history is longer by one part in this many
+GAP = 0.01  # of a search: a score is measured against its own plan, which need not be the best
 
 
 def calibrate(
@@ -29,6 +32,7 @@ def calibrate(
     train: int | None = None,
     replan: int | None = None,
     cap: bool = False,
+    adaptive: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Columns | None = None,
@@ -42,13 +46,13 @@ def calibrate(
     train, replan : int, optional
         The periods before the first plan (by default 8), and between plans (by default a twentieth
         of those so far).
-    encoding, decimal, columns
-        As in `estimate`.
+    adaptive, encoding, decimal, columns
+        As in `estimate`. The factor is for plans on an estimate with the same `cap` and `adaptive`.
 
     Returns
     -------
     Calibration
-        The `shape` of a `ServiceLevel`. Periods with no plan or no deviation do not count.
+        The `shape` of a `ServiceLevel`. Periods with no plan, deviation or order do not count.
 
     Raises
     ------
@@ -66,27 +70,36 @@ def calibrate(
     risk, length = checked_risk(risk), len(history.periods)
     train = FIRST_PLAN if train is None else checked_periods("train", train, 2, length - 1)
     replan = None if replan is None else checked_periods("replan", replan, 1, length)
-    return Calibration(risk, tuple(score for _, score in surprises(walk, risk, train, replan)))
+    walk.problem(length, adaptive)  # bad input is refused even if no period can be tried
+    return Calibration(risk, tuple(surprises(walk, risk, adaptive, length, train, replan).values()))
 
 
 def surprises(
-    walk: Walk, risk: float, train: int = FIRST_PLAN, replan: int | None = None
-) -> Iterator[tuple[int, float]]:
-    """Each period, with (real shortfall - planned mean) / planned deviation."""
-    starts = [train]
-    while starts[-1] < len(walk.demand):
+    walk: Walk,
+    risk: float,
+    adaptive: bool,
+    end: int,
+    train: int = FIRST_PLAN,
+    replan: int | None = None,
+) -> dict[int, float]:
+    """(real shortfall - planned mean) / planned deviation, by period before `end`.
+
+    The plans have the unimodal factor, so that no score depends on another.
+    """
+    starts, scores = [train], dict[int, float]()
+    while starts[-1] < end:
         starts.append(starts[-1] + (replan or max(starts[-1] // GROWTH, 1)))
-    for start, window in walk.windows(starts[:-1]):
+    level = ServiceLevel(risk, shape="unimodal")
+    for start, window in walk.windows(starts[:-1], end):
         if not walk.can_estimate(start):
             continue
         try:
-            plan = solve(with_limit(walk.problem(start), ServiceLevel(risk, shape="unimodal")))
+            plan = solve(with_limit(walk.problem(start, adaptive), level), gap=GAP, progress=False)
         except NoPlanError:
             continue
-        if plan.shortfall_std <= TIGHT * plan.problem.demand.mean:
-            continue
-        for t in window.tolist():
-            known = walk.ordered[:, : t + 1], walk.delivered[:, : t + 1]
-            (yields,), _ = replayed_yields(plan.orders, *known, window[window == t], 0)
-            shortfall = walk.demand[t] - yields @ plan.orders
-            yield t, (shortfall - plan.shortfall_mean) / plan.shortfall_std
+        if plan.shortfall_std > TIGHT * plan.problem.demand.mean:
+            yields, own = yields_known_then(plan.orders, walk.ordered, walk.delivered, window)
+            surprise = walk.demand[window] - yields @ plan.orders - plan.shortfall_mean
+            seen = np.flatnonzero(own @ plan.orders)  # the others only repeat earlier yields
+            scores.update(zip(window[seen], surprise[seen] / plan.shortfall_std, strict=True))
+    return scores

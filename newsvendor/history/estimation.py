@@ -10,7 +10,8 @@ from newsvendor.api import Plan
 from newsvendor.files.headings import Columns
 from newsvendor.files.reading import Source
 from newsvendor.files.suppliers import supplier_columns
-from newsvendor.history.factors import correlation_loadings
+from newsvendor.history.drift import drift_of
+from newsvendor.history.factors import common_loading, correlation_loadings
 from newsvendor.history.moments import yield_moments, yields_of
 from newsvendor.history.prices import PriceList, price_list
 from newsvendor.history.records import History
@@ -124,6 +125,7 @@ def estimate(
     prices: Source = None,
     *,
     cap: bool = False,
+    adaptive: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Columns | None = None,
@@ -139,6 +141,8 @@ def estimate(
         default, each supplier's latest price in the history's file.
     cap : bool
         Limit each supplier's capacity to its largest delivery.
+    adaptive : bool
+        Follow yields and demand that drift, and allow for a weak factor common to all suppliers.
     encoding, decimal, columns : optional
         As in `read_suppliers`.
 
@@ -159,34 +163,53 @@ def estimate(
     (array([0.05 , 0.071]), array([100.,  60.]))
     """
     offers = price_list(history, prices, encoding=encoding, decimal=decimal, columns=columns)
-    return estimate_with(history, offers, cap)
+    return estimate_with(history, offers, cap, adaptive)
 
 
-def estimate_with(history: History, offers: PriceList, cap: bool) -> Estimate:
+def estimate_with(
+    history: History, offers: PriceList, cap: bool, adaptive: bool = False
+) -> Estimate:
     terms, (ordered, delivered) = offers.terms, offers.arranged(history)
+    series, past_demand = yields_of(ordered, delivered), history.demand
     mean, scatter, doubt = yield_moments(ordered, delivered)
+    if adaptive:  # take the drift out of the past, and add the next period's to the mean
+        drift, highest = drift_of(series, ordered, scatter), series.max()
+        series = series - drift[:, :-1]
+        mean, scatter, doubt = yield_moments(ordered, series * ordered)
+        mean = np.clip(mean + drift[:, -1], 0, highest)
+        past_demand = None if past_demand is None else _at_next_level(past_demand)
 
     # A pair of orders weighs by the geometric mean of their sizes. Demand is one more series.
-    series, weights = yields_of(ordered, delivered), np.sqrt(ordered)
-    if history.demand is not None:
-        series = np.vstack([series, np.nan_to_num(history.demand)])
-        weights = np.vstack([weights, ~np.isnan(history.demand)])
+    weights = np.sqrt(ordered)
+    if past_demand is not None:
+        series = np.vstack([series, np.nan_to_num(past_demand)])
+        weights = np.vstack([weights, ~np.isnan(past_demand)])
     shared = correlation_loadings(series, weights)
+    if adaptive and not shared.size and (common := common_loading(series[: len(mean)], ordered)):
+        shared = np.zeros((len(series), 1))
+        shared[: len(mean)] = common
     loadings = shared[: len(mean)] * np.sqrt(scatter)[:, None]
     own_std = np.sqrt(scatter + doubt - (loadings**2).sum(axis=1))
 
     largest = delivered.max(axis=1)
     if cap:
-        terms = {**terms, "capacity": np.minimum(terms.get("capacity", inf), largest)}
+        most = np.where(largest < np.asarray(terms.get("pack_size", 0), float), 0, largest)
+        terms = {**terms, "capacity": np.minimum(terms.get("capacity", inf), most)}
     suppliers = Suppliers(
         yield_mean=mean, yield_covariance=FactorCovariance(own_std, loadings), **terms
     )
     demand = None
-    if history.demand is not None:
-        demand = _demand(history.demand, loadings @ shared[-1] / suppliers.yield_std)
+    if past_demand is not None:
+        demand = _demand(past_demand, loadings @ shared[-1] / suppliers.yield_std)
     pairs = zip(history.names, (terms["names"][place] for place in offers.places), strict=True)
     matched = {own: listed for own, listed in pairs if own != listed}
     return Estimate(suppliers, demand, np.count_nonzero(ordered, axis=1), largest, matched)
+
+
+def _at_next_level(demand: Floats) -> Floats:
+    """Past demand, as it would have been at the level forecast for the next period."""
+    (drift,) = drift_of(np.nan_to_num(demand)[None], 1.0 * ~np.isnan(demand)[None], np.ones(1))
+    return demand - drift[:-1] + drift[-1]
 
 
 def _demand(past: Floats, correlation: Floats) -> Demand:
@@ -195,4 +218,4 @@ def _demand(past: Floats, correlation: Floats) -> Demand:
         raise InputError("demand must be known in at least two periods to have a spread")
     widening = sqrt(1 + 1 / past.size)  # the mean is uncertain too
     linked = correlation / widening if correlation.any() else None
-    return Demand(past.mean(), past.std(ddof=1) * widening, linked)
+    return Demand(max(past.mean(), 0.0), past.std(ddof=1) * widening, linked)

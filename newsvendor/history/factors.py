@@ -14,15 +14,14 @@ from newsvendor.model import Floats
 
 MOST_FACTORS = 20
 MOST_FITTED = 1000  # series fitted jointly; the less observed ones are regressed on these
+MOST_COMMON = 0.9  # of a variance, for a factor that is assumed and not fitted
 PRIOR = 2.0  # the density of l is (1 - |l|²)^PRIOR, which leaves everyone a risk of their own
 
 
 def correlation_loadings(values: Floats, weights: Floats) -> Floats:
     """A row of length below 1 for each row of `values`. A weight of 0 marks a gap."""
     weights = quotient(weights, weights.max(axis=1, keepdims=True))
-    means = quotient((weights * values).sum(axis=1), weights.sum(axis=1))
-    values = values - means[:, None]
-    values[np.abs(values) < 1e-12 * means[:, None]] = 0.0  # rounding is not variation
+    values = _centred(values, weights)
     ranking = np.argsort(-weights.sum(axis=1), kind="stable")
     core, rest = ranking[:MOST_FITTED], ranking[MOST_FITTED:]
     correlation, evidence = _pairwise(values[core], weights[core], values[core], weights[core])
@@ -40,6 +39,27 @@ def correlation_loadings(values: Floats, weights: Floats) -> Floats:
         found = np.linalg.solve(gram + 2 * PRIOR * np.eye(rank), right)[:, :, 0]
         loadings[rows] = found / np.maximum(np.linalg.norm(found, axis=1, keepdims=True) / 0.99, 1)
     return loadings
+
+
+def common_loading(values: Floats, weights: Floats) -> float:
+    """The root of the rows' mean correlation, or 0 if that is negative.
+
+    A correlation too weak to stand out from chance still adds up over a plan with many suppliers.
+    """
+    scaled = np.sqrt(weights) * _centred(values, weights)
+    unit = quotient(scaled, np.linalg.norm(scaled, axis=1, keepdims=True))
+    count = np.count_nonzero(unit.any(axis=1))
+    if count < 2:
+        return 0.0
+    mean = ((unit.sum(axis=0) ** 2).sum() - count) / (count * (count - 1))
+    return sqrt(min(max(mean, 0.0), MOST_COMMON))
+
+
+def _centred(values: Floats, weights: Floats) -> Floats:
+    means = quotient((weights * values).sum(axis=1), weights.sum(axis=1))
+    values = values - means[:, None]
+    values[np.abs(values) < 1e-12 * means[:, None]] = 0.0  # rounding is not variation
+    return values
 
 
 def _pairwise(x: Floats, u: Floats, y: Floats, v: Floats) -> tuple[Floats, Floats]:

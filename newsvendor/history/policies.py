@@ -1,38 +1,67 @@
 """The ways of ordering that a backtest compares."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 
 from newsvendor.api import solve, solve_informed
-from newsvendor.model import Floats, Problem, ServiceLevel, Suppliers, is_discrete
+from newsvendor.errors import NoPlanError
+from newsvendor.history.moments import quotient
+from newsvendor.history.walk import with_limit
+from newsvendor.model import (
+    Budget,
+    Constraint,
+    FillRate,
+    Floats,
+    Problem,
+    ServiceLevel,
+    Shape,
+    Suppliers,
+    is_discrete,
+)
 
-ROBUST, NORMAL = "robust", "normal laws"
+ROBUST, NORMAL, UNIMODAL, CALIBRATED = "robust", "normal laws", "unimodal", "calibrated"
+OPTIMISED = (ROBUST, NORMAL, UNIMODAL, CALIBRATED)  # the others promise nothing
+ROUNDING = 1e-9
+
+Choice = Floats | NoPlanError  # a policy's orders, or why it has none
 
 
-def orders_by_policy(problem: Problem, risk: float | None) -> dict[str, Floats]:
+def orders_by_policy(problem: Problem, risk: float | None) -> dict[str, Choice]:
     """The simple rules come twice: for mean demand, and with the robust plan's safety stock."""
-    robust = solve(problem if risk is None else replace(problem, constraints=(ServiceLevel(risk),)))
-    orders = {ROBUST: robust.orders}
-    if not is_discrete(problem):
-        levels = () if risk is None else (ServiceLevel(_normal_cvar_risk(risk)),)
-        orders[NORMAL] = solve_informed(replace(problem, constraints=levels), "normal").orders
-    supplies = {"": problem.demand.mean, " + buffer": robust.expected_deliveries.sum()}
+    promised = problem if risk is None else with_limit(problem, ServiceLevel(risk))
+    robust = _attempt(lambda: solve(promised).orders)
+    choices = {ROBUST: robust}
+    if not (is_discrete(problem) or any(isinstance(c, FillRate) for c in problem.constraints)):
+        choices[NORMAL] = _attempt(partial(_under_normal_laws, promised))
+    suppliers = problem.suppliers
     for label, rule in (("cheapest first", cheapest_first), ("equal split", equal_split)):
-        for suffix, supply in supplies.items():
-            orders[label + suffix] = rule(problem.suppliers, supply)
-    return orders
+        choices[label] = rule(suppliers, problem.demand.mean)
+        choices[f"{label} + buffer"] = (
+            robust
+            if isinstance(robust, NoPlanError)
+            else rule(suppliers, (suppliers.yield_mean * robust).sum())
+        )
+    if risk is not None:
+        choices[UNIMODAL] = orders_assuming(problem, risk, "unimodal")
+    return choices
+
+
+def orders_assuming(problem: Problem, risk: float, shape: Shape) -> Choice:
+    return _attempt(lambda: solve(with_limit(problem, ServiceLevel(risk, shape=shape))).orders)
 
 
 def cheapest_first(suppliers: Suppliers, supply: float) -> Floats:
-    """Fill capacities in order of cost, the better yield first at equal cost."""
+    """Fill capacities in order of cost per delivered unit, the better yield first if equal."""
     orders, mean, room = np.zeros(len(suppliers)), suppliers.yield_mean, _room(suppliers)
-    for i in np.lexsort((-mean, suppliers.cost)):
+    for i in np.lexsort((-mean, suppliers.cost + quotient(suppliers.order_cost, mean))):
         if supply > 0 and room[i] > 0:
             orders[i] = min(room[i], supply / mean[i])
             supply = supply - room[i] * mean[i]
-    return _raised_to_minimum(suppliers, orders)
+    return _rounded_up(suppliers, orders)
 
 
 def equal_split(suppliers: Suppliers, supply: float) -> Floats:
@@ -42,18 +71,44 @@ def equal_split(suppliers: Suppliers, supply: float) -> Floats:
     while below.any():
         level = (supply - mean[~below] @ room[~below]) / mean[below].sum()
         if (room[below] >= level).all():
-            return _raised_to_minimum(suppliers, np.minimum(room, level))
+            return _rounded_up(suppliers, np.minimum(room, level))
         below &= room >= level
     return room
 
 
 def _room(suppliers: Suppliers) -> Floats:
-    usable = (suppliers.yield_mean > 0) & (suppliers.min_order <= suppliers.capacity)
-    return np.where(usable, suppliers.capacity, 0.0)
+    """The largest order that each supplier takes."""
+    most = _in_packs(suppliers, suppliers.capacity, lambda packs: np.floor(packs + ROUNDING))
+    return np.where((suppliers.yield_mean > 0) & (suppliers.min_order <= most), most, 0.0)
 
 
-def _raised_to_minimum(suppliers: Suppliers, orders: Floats) -> Floats:
-    return np.where(orders > 0, np.maximum(orders, suppliers.min_order), 0.0)
+def _rounded_up(suppliers: Suppliers, orders: Floats) -> Floats:
+    """To minimum orders and whole packs."""
+    raised = np.where(orders > 0, np.maximum(orders, suppliers.min_order), 0.0)
+    return _in_packs(suppliers, raised, lambda packs: np.ceil(packs - ROUNDING))
+
+
+def _in_packs(suppliers: Suppliers, amounts: Floats, whole: Callable[[Floats], Floats]) -> Floats:
+    size = suppliers.pack_size
+    return np.where(size > 0, size * whole(quotient(amounts, size)), amounts)
+
+
+def _attempt(plan: Callable[[], Floats]) -> Choice:
+    try:
+        return plan()
+    except NoPlanError as error:
+        return error
+
+
+def _under_normal_laws(problem: Problem) -> Floats:
+    limits = [_as_normal_cvar(constraint) for constraint in problem.constraints]
+    return solve_informed(replace(problem, constraints=tuple(limits)), "normal").orders
+
+
+def _as_normal_cvar(limit: Constraint) -> Constraint:
+    if isinstance(limit, ServiceLevel | Budget) and limit.cvar_limit == 0 and limit.risk < 0.5:
+        return replace(limit, risk=_normal_cvar_risk(limit.risk), shape="any")
+    return limit
 
 
 def _normal_cvar_risk(risk: float) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from newsvendor.history.moments import yields_of
 from newsvendor.model import Floats
 
 COMPARABLE = 0.1  # a real order says something about one up to ten times its size
@@ -25,3 +26,15 @@ def replayed_yields(
         yields[:, i] = delivered[i, nearest] / ordered[i, nearest]
         own[:, i] = (nearest == scored) & (ordered[i, nearest] >= COMPARABLE * orders[i])
     return yields, own
+
+
+def yields_known_then(
+    orders: Floats, ordered: Floats, delivered: Floats, scored: np.ndarray
+) -> tuple[Floats, np.ndarray]:
+    """As `replayed_yields`, but from the latest comparable order, so never from a later period."""
+    real = ordered[:, : scored[-1] + 1]
+    least = COMPARABLE * np.minimum(orders[:, None], np.maximum.accumulate(real, axis=1))
+    usable = (real > 0) & (real >= least)
+    latest = np.maximum.accumulate(usable * np.arange(real.shape[1]), axis=1)[:, scored]
+    yields = yields_of(*(np.take_along_axis(past, latest, 1) for past in (ordered, delivered)))
+    return yields.T, usable[:, scored].T

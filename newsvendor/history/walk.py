@@ -35,29 +35,24 @@ class Walk:
             self.demand = history.demand
         self.history, self._offers, self._cap, self._money = history, offers, cap, money
         self.ordered, self.delivered = offers.arranged(history)
-        self._constraints = (
+        self.constraints = (
             (constraints,) if isinstance(constraints, Constraint) else tuple(constraints)
         )
-        self._problems: dict[int, Problem] = {}
 
-    def problem(self, start: int) -> Problem:
+    def problem(self, start: int, adaptive: bool) -> Problem:
         """As it was known before the period `start`."""
-        if start not in self._problems:
-            found = estimate_with(self.history.first(start), self._offers, self._cap)
-            demand = found.demand or Demand(self.demand[0])
-            self._problems[start] = Problem(
-                found.suppliers, demand, *self._money, self._constraints
-            )
-        return self._problems[start]
+        found = estimate_with(self.history.first(start), self._offers, self._cap, adaptive)
+        demand = found.demand or Demand(self.demand[0])
+        return Problem(found.suppliers, demand, *self._money, self.constraints)
 
     def can_estimate(self, start: int) -> bool:
         known = np.count_nonzero(~np.isnan(self.demand[:start]))
         return bool(known >= 2 and self.ordered[:, :start].any())
 
-    def windows(self, starts: Sequence[int]) -> Iterator[tuple[int, Ints]]:
+    def windows(self, starts: Sequence[int], end: int) -> Iterator[tuple[int, Ints]]:
         """Each start, with the periods of known demand from it to the next, if there are any."""
-        for start, end in pairwise([*starts, len(self.demand)]):
-            if (window := start + np.flatnonzero(~np.isnan(self.demand[start:end]))).size:
+        for start, stop in pairwise([*starts, end]):
+            if (window := start + np.flatnonzero(~np.isnan(self.demand[start:stop]))).size:
                 yield start, window
 
 
