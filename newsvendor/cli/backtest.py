@@ -1,7 +1,7 @@
 """`newsvendor backtest`"""
 
 import argparse
-from typing import Any
+from typing import Any, cast
 
 from newsvendor.cli.options import (
     AMOUNT,
@@ -14,7 +14,6 @@ from newsvendor.cli.options import (
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import Catalogue
 from newsvendor.files.constraints import risk_limits, shortage_risk, sourcing_limits
-from newsvendor.files.suppliers import offers_of
 from newsvendor.files.table import warn
 from newsvendor.files.terms import Terms
 from newsvendor.history.backtesting import backtest
@@ -45,23 +44,31 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help="follow drift in every policy's estimate, or in none (default: the calibrated one's)",
     )
-    _add_limit_options(parser)
+    add_problem_options(cast(argparse.ArgumentParser, _LimitOptions(parser)))
     add_result_options(parser)
     return parser
 
 
-def _add_limit_options(parser: argparse.ArgumentParser) -> None:
-    """Those of `plan`, with no defaults, so that it shows whether any was given."""
-    group = parser.add_argument_group(
-        "budgets and limits",
-        "With any of these, the price list's columns committed and max_share count\n"
-        "too. WHO is a column (each group in it) or COLUMN:LABEL (one group).",
-    )
-    add_problem_options(plan := argparse.ArgumentParser())
-    for action in plan._actions:
-        if action.dest in LIMITS:
-            action.default = None
-            group._add_action(action)
+class _LimitOptions:
+    """Stands in for the parser of `plan`, and passes on only its options that are in `LIMITS`."""
+
+    def __init__(self, parser: argparse.ArgumentParser) -> None:
+        self._group = parser.add_argument_group(
+            "budgets and limits",
+            "With any of these, the price list's columns committed and max_share count\n"
+            "too. WHO is a column (each group in it) or COLUMN:LABEL (one group).",
+        )
+
+    def add_argument(self, flag: str, *aliases: str, **settings: Any) -> None:
+        if flag.removeprefix("--").replace("-", "_") in LIMITS:
+            settings["default"] = None  # so that it shows whether any is given
+            self._group.add_argument(flag, *aliases, **settings)
+
+    def add_argument_group(self, *titles: str) -> "_LimitOptions":
+        return self
+
+    def set_defaults(self, **defaults: Any) -> None:
+        """They are for options that are not passed on."""
 
 
 def run(options: argparse.Namespace) -> None:
@@ -81,13 +88,11 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _limits(catalogue: Catalogue, options: argparse.Namespace) -> list[Constraint]:
-    table, item = catalogue.table, catalogue.history.reading.item
     given = {name: value for name in LIMITS if (value := getattr(options, name)) is not None}
     if not given:
-        if "committed" in table or "max_share" in table:
+        if "committed" in catalogue.table or "max_share" in catalogue.table:
             warn("the columns committed and max_share are ignored: --limits-on orders applies them")
         return []
-    if item is not None and len(table.labels("product").distinct()) > 1:
-        table = offers_of(table, item)
-    terms = Terms(**given)
+    catalogue.estimate()  # it narrows the table to a row for each supplier of the history's item
+    table, terms = catalogue.table, Terms(**given)
     return [*risk_limits(table, terms), *sourcing_limits(table, terms)]

@@ -169,8 +169,8 @@ class Backtest:
             *self.notes,
         ]
         for name, reason in self.failures.items():
-            planned = self.scores[name].planned.sum() if name in self.scores else 0
-            remarks.append(f"Scored on {planned:,} periods only: {name}. No plan {reason}")
+            lacking = (~self.scores[name].planned).sum() if name in self.scores else "all"
+            remarks.append(f"No plan for {name} in {lacking} of the periods, first {reason}")
         return paragraphs(table(rows), remarks)
 
     __repr__ = __str__

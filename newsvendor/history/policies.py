@@ -41,7 +41,7 @@ def orders_by_policy(problem: Problem, risk: float | None) -> dict[str, Choice]:
     for label, rule in (("cheapest first", cheapest_first), ("equal split", equal_split)):
         choices[label] = rule(suppliers, problem.demand.mean)
         choices[f"{label} + buffer"] = (
-            robust
+            NoPlanError("its buffer is that of the robust plan")
             if isinstance(robust, NoPlanError)
             else rule(suppliers, (suppliers.yield_mean * robust).sum())
         )

@@ -36,3 +36,19 @@ def test_backtest(capsys):
     history = nv.read_history("orders.csv")
     expected = nv.backtest(history, "prices.csv", price=20, risk=0.1, train=40, replan=10)
     assert json.loads(capsys.readouterr().out) == expected.to_dict()
+
+
+def test_backtest_takes_the_budgets_and_limits_of_plan(capsys, tmp_path):
+    (tmp_path / "prices.csv").write_text("name,cost,land,committed\nC,12,X,9\nB,11,Y,\n=A,10,Y,\n")
+    line = ["backtest", *FILES, "--price", "20", "--json"]
+    limits = [nv.Budget(1600, 0.1), nv.Commitment(9, "C"), nv.MaxShare(0.6, ["B", "=A"])]
+    flags = ["--budget", "1600", "--budget-risk", "10%", "--max-share", "land:Y=60%"]
+    prices = {"name": ["C", "B", "=A"], "cost": [12, 11, 10]}
+    for given, constraints in ((flags, limits), ([], [])):
+        assert main([*line, *given]) == 0
+        printed = capsys.readouterr()
+        expected = nv.backtest(
+            nv.read_history("orders.csv"), prices, price=20, constraints=constraints
+        )
+        assert json.loads(printed.out) == expected.to_dict()
+        assert ("max_share are ignored" in printed.err) == (not given)
