@@ -20,7 +20,9 @@ from newsvendor.api.reports import (
     plot_allocation,
     plot_frontier,
     plot_simulation,
+    plot_stock,
     plot_sweep,
     write_report,
 )
+from newsvendor.api.schedules import HorizonSimulation, Schedule
 from newsvendor.api.solving import cone_program, evaluate, solve, solve_many

@@ -1,10 +1,20 @@
 """What may happen to a plan: in scenarios, and in its worst case."""
 
-from typing import Any
+from typing import Any, overload
 
 from newsvendor.analysis import Outcomes, TwoPoint, draw, simulated
 from newsvendor.api.plan import Plan
-from newsvendor.model import Floats, Problem, Scenarios, fitted, profit_of, require_type
+from newsvendor.api.schedules import HorizonSimulation, Schedule, simulate_horizon
+from newsvendor.model import (
+    Floats,
+    Horizon,
+    InputError,
+    Problem,
+    Scenarios,
+    fitted,
+    profit_of,
+    require_type,
+)
 from newsvendor.presentation import findings, record
 
 
@@ -95,22 +105,49 @@ class Simulation(Outcomes):
         return findings.simulation_text(self)
 
 
+@overload
 def simulate(
-    plan: Plan, distribution: str | Scenarios = "normal", count: int | None = None, seed: Any = 0
-) -> Simulation:
+    plan: Plan, distribution: str | Scenarios = ..., count: int | None = ..., seed: Any = ...
+) -> Simulation: ...
+@overload
+def simulate(
+    plan: Horizon | Schedule,
+    distribution: Any = ...,
+    count: int | None = ...,
+    seed: Any = ...,
+    *,
+    window: int | None = ...,
+    progress: bool | None = ...,
+) -> HorizonSimulation: ...
+def simulate(
+    plan: Plan | Horizon | Schedule,
+    distribution: Any = "normal",
+    count: int | None = None,
+    seed: Any = 0,
+    *,
+    window: int | None = None,
+    progress: bool | None = None,
+) -> Simulation | HorizonSimulation:
     """Run the plan's orders through scenarios. Memory does not grow with count × n.
 
     Parameters
     ----------
-    plan : Plan
+    plan : Plan, Horizon or Schedule
+        A horizon or a flexible schedule is planned again each period. A firm schedule is kept to.
     distribution : str or Scenarios
-        A name that `draw_scenarios` takes, "worst-case", or scenarios of your own.
+        A name that `draw_scenarios` takes, "worst-case" for a plan, or scenarios of your own. Each
+        period of a horizon draws from those; or give a list of one per period, whose rows are runs.
     count, seed
         For a named distribution. By default 100,000 draws, and down to 1,000 among many suppliers.
+        A firm schedule gets up to 10,000 runs, and planning again as many as take 1,200 schedules.
+    window : int, optional
+        How many periods each new schedule covers. By default all that remain.
+    progress : bool, optional
+        Whether to count the schedules on standard error. By default, if that is a terminal.
 
     Returns
     -------
-    Simulation
+    Simulation, or HorizonSimulation
 
     Raises
     ------
@@ -124,7 +161,11 @@ def simulate(
     >>> round(outcome.mean_profit, -3), round(outcome.fill_rate, 2)
     (491000.0, 0.97)
     """
+    if isinstance(plan, Horizon | Schedule):
+        return simulate_horizon(plan, distribution, count, seed, window, progress)
     require_type("plan", plan, Plan)
+    if window is not None:
+        raise InputError("window is for a horizon: a plan has one period")
     return Simulation(**vars(simulated(plan, distribution, count, seed)))
 
 

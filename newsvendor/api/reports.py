@@ -6,14 +6,15 @@ from newsvendor.analysis import UndefinedError, frontier_of, margins_of, margins
 from newsvendor.api.margins import Sweep
 from newsvendor.api.outcomes import Simulation, simulate
 from newsvendor.api.plan import Plan
+from newsvendor.api.schedules import Schedule
 from newsvendor.files.writing import Destination, write_text
 from newsvendor.model import InputError, require_type
-from newsvendor.presentation import page, pictures
+from newsvendor.presentation import page, pictures, schedule_page
 from newsvendor.presentation.pictures.canvas import Axes, require_matplotlib
 
 
 def write_report(
-    plan: Plan,
+    plan: Plan | Schedule,
     path: Destination,
     *,
     title: str = "Order plan",
@@ -25,7 +26,8 @@ def write_report(
     Parameters
     ----------
     plan, path, title
-        The plan, the HTML file to write, and its heading.
+        The plan, the HTML file to write, and its heading. The page of a `Schedule` has its orders
+        and its stock over time.
     simulation : Simulation, optional
         Of this plan, for the histogram. By default under normal laws.
     warnings : strings
@@ -42,6 +44,11 @@ def write_report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     write_report(nv.solve(nv.example_problem()), f"{folder}/plan.html")
     """
+    if isinstance(plan, Schedule):
+        if simulation is not None:
+            raise InputError("the page of a schedule shows no simulation")
+        write_text(path, schedule_page.schedule_report(title, warnings, plan))
+        return
     require_type("plan", plan, Plan)
     require_matplotlib()
     if simulation is not None and simulation.plan is not plan:
@@ -114,6 +121,27 @@ def plot_simulation(simulation: Simulation, ax: Axes | None = None) -> Axes:
     """
     require_type("simulation", simulation, Simulation)
     return pictures.draw_profits(simulation, ax)
+
+
+def plot_stock(schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """The expected stock in each period, in a band of two standard deviations to each side.
+
+    Parameters
+    ----------
+    schedule, ax : Schedule, and the Matplotlib axes to draw on, by default those of a new figure
+
+    Returns
+    -------
+    Matplotlib axes
+
+    Examples
+    --------
+    >>> import newsvendor as nv
+    >>> horizon = nv.Horizon(nv.Suppliers([10], 0.9, 0.1), [nv.Demand(100, 25)] * 3, 0.3, 6)
+    >>> ax = plot_stock(nv.solve(horizon))
+    """
+    require_type("schedule", schedule, Schedule)
+    return pictures.draw_stock(schedule, ax)
 
 
 def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:

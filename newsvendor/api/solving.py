@@ -4,15 +4,17 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from math import inf
-from typing import Any
+from typing import Any, overload
 
 import socp
 from newsvendor.algorithms import OPTIMAL_GAP, Options, diagnose, optimum, solution_at, solutions_of
 from newsvendor.api.plan import Plan
+from newsvendor.api.schedules import Schedule, solve_horizon
 from newsvendor.errors import Diagnosis, InfeasibleError, UnboundedError
 from newsvendor.formulation import ConeProgram, named_program
 from newsvendor.model import (
     Form,
+    Horizon,
     InputError,
     Problem,
     amounts_for,
@@ -25,14 +27,22 @@ from newsvendor.model import (
 from newsvendor.presentation import causes, progress_lines
 
 
+@overload
+def solve(problem: Problem, **settings: Any) -> Plan: ...
+@overload
+def solve(problem: Horizon, **settings: Any) -> Schedule: ...
 def solve(
-    problem: Problem, *, gap: float = OPTIMAL_GAP, progress: bool | None = None, **settings: Any
-) -> Plan:
+    problem: Problem | Horizon,
+    *,
+    gap: float = OPTIMAL_GAP,
+    progress: bool | None = None,
+    **settings: Any,
+) -> Plan | Schedule:
     """The orders with the highest worst-case expected profit.
 
     Parameters
     ----------
-    problem : Problem
+    problem : Problem or Horizon
     gap : float
         Minimum orders, fixed costs, packs, price breaks and `MaxSuppliers` need a search. It ends
         when no plan can earn this share more; or, with the best plan so far, at the time limit
@@ -44,7 +54,7 @@ def solve(
 
     Returns
     -------
-    Plan
+    Plan, or a Schedule for a horizon
 
     Raises
     ------
@@ -57,6 +67,8 @@ def solve(
     >>> round(solve(nv.example_problem()).worst_case_profit)
     472047
     """
+    if isinstance(problem, Horizon):
+        return solve_horizon(problem, options_of(settings, gap), progress)
     require_type("problem", problem, Problem)
     options = options_of(settings, gap)
     if is_discrete(problem) and progress_lines.wanted(progress, settings.get("verbose")):

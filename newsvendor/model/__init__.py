@@ -8,6 +8,7 @@ from newsvendor.model.demand import Demand
 from newsvendor.model.describing import form_of, shape_of, stack_of
 from newsvendor.model.fill_rate import FillRate, fill_rate
 from newsvendor.model.form import Caps, Form, Linear
+from newsvendor.model.horizon import Horizon, period_label, period_names, problems_of
 from newsvendor.model.joint import Joint, joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
 from newsvendor.model.problem import (

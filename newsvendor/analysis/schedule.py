@@ -1,0 +1,159 @@
+"""A horizon's orders, and the stock that follows from them. Every figure is a closed form."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from newsvendor.algorithms import OPTIMAL_GAP
+from newsvendor.algorithms.schedules.convex import Scheduled
+from newsvendor.model import (
+    Floats,
+    Horizon,
+    Loss,
+    Shape,
+    chance,
+    checked_shape,
+    checks,
+    fill_rate,
+    fixed_costs,
+    is_discrete,
+    label_of,
+    period_label,
+    problems_of,
+)
+from newsvendor.model.periods import Periods, prepaid
+
+RELAXED = (
+    "Minimum orders, packs, price breaks and fixed costs apply to the orders placed now. They are "
+    "relaxed for later orders, which are of any size, at the list price, without a fixed cost."
+)
+ESTIMATED = (
+    "Later orders will respond to what happens, so they and the figures that depend on them are "
+    "estimates. Plan again each period."
+)
+
+
+class Outlook:
+    """The figures of a `Schedule`. Those of a period are for its end."""
+
+    def __init__(self, horizon: Horizon, periods: Periods, found: Scheduled) -> None:
+        self.horizon, self._periods, self._found = horizon, periods, found
+
+    @property
+    def orders(self) -> Floats:
+        return checks.read_only(self._found.policy.orders)
+
+    @property
+    def unit_costs(self) -> Floats:
+        """What each delivered unit of each order costs: today's after price breaks."""
+        return checks.read_only(self._found.policy.cost)
+
+    @property
+    def expected_deliveries(self) -> Floats:
+        periods = self._periods
+        return (periods.arrivals(self.orders) + periods.due) * periods.form.mean
+
+    @property
+    def expected_spend(self) -> Floats:
+        """On the orders placed in each period, as a budget counts it."""
+        form = self._periods.form
+        return ((self.unit_costs * form.mean + prepaid(form)) * self.orders).sum(axis=1)
+
+    @property
+    def fixed_costs(self) -> float:
+        """Of today's orders. They are already taken off the profit."""
+        return fixed_costs(self.horizon.suppliers, self.orders[0])
+
+    @property
+    def estimated_profit(self) -> float:
+        return self._found.course.profit - self.fixed_costs
+
+    @property
+    def worst_case_profit(self) -> float | None:
+        return None if self.horizon.flexible else self.estimated_profit
+
+    @property
+    def expected_stock(self) -> Floats:
+        return np.array([0.0 - loss.mean for loss in self._shortfalls])
+
+    @property
+    def stock_std(self) -> Floats:
+        return np.array([loss.std for loss in self._shortfalls])
+
+    @property
+    def shortage_probability(self) -> Floats:
+        return self.shortage_chance()
+
+    def shortage_chance(self, shape: Shape = "any") -> Floats:
+        """Each period's chance of a backlog if it has this `shape`, as `ServiceLevel` takes it."""
+        shape = checked_shape(shape)
+        return np.array([chance(shape, loss) for loss in self._shortfalls])
+
+    @property
+    def expected_shortage(self) -> Floats:
+        """The highest mean backlog that each period's mean and deviation allow."""
+        return np.array([loss.expected_excess for loss in self._shortfalls])
+
+    @property
+    def fill_rate(self) -> Floats:
+        """One less that backlog's share of the period's mean demand."""
+        return np.array(list(map(fill_rate, self._shortfalls, self._periods.demand.tolist())))
+
+    @property
+    def reachable(self) -> Any:
+        return self._periods.reached.copy()
+
+    @property
+    def iterations(self) -> int:
+        return self._found.iterations
+
+    @property
+    def gap(self) -> float:
+        """No other choice of today's orders gains more than this share of the profit."""
+        return self._found.proof.gap
+
+    @property
+    def nodes(self) -> int:
+        return self._found.proof.nodes
+
+    @property
+    def proved_optimal(self) -> bool:
+        return self.gap <= OPTIMAL_GAP
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        horizon, count = self.horizon, len(self.horizon)
+        notes = [ESTIMATED] if horizon.flexible and count > 1 else []
+        if unreached := count - int(self.reachable.sum()):
+            last = period_label(horizon, unreached - 1)
+            notes.append(
+                f"No new order can arrive by {last}. Until then the figures are only reported: no "
+                "service level or fill rate applies."
+            )
+        if (late := np.flatnonzero(self._periods.lead >= count)).size:
+            others = f" and {late.size - 1:,} more" * (late.size > 1)
+            first = label_of(horizon.suppliers, int(late[0]))
+            notes.append(f"The horizon is too short for an order from {first}{others} to arrive.")
+        if beyond := horizon.on_order[count:].sum():
+            notes.append(f"{beyond:,.10g} units on order are due after the last period.")
+        if is_discrete(problems_of(horizon)[0]) and count > 1:
+            notes.append(RELAXED)
+        if not self.proved_optimal:
+            room = f"up to {100 * self.gap:.2g}% better" if self.gap < inf else "better"
+            cause = self._found.proof.interruption or "a wider gap was allowed"
+            notes.append(
+                f"This schedule is not proved optimal: {cause}, and another may be {room}."
+            )
+        unpriced = not (horizon.price or horizon.shortage_cost or horizon.backlog_cost)
+        periods = self._periods
+        if unpriced and not ((periods.limits["loss"] == 0).any() or periods.excess_limits.size):
+            notes.append(
+                "Demand that waits costs nothing: give a backlog cost, a service level or a fill "
+                "rate."
+            )
+        return tuple(notes)
+
+    @property
+    def _shortfalls(self) -> list[Loss]:
+        return [losses[0] for losses in self._found.course.losses]

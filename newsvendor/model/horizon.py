@@ -1,0 +1,207 @@
+"""The decision over several periods."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from newsvendor.model import checks
+from newsvendor.model.checks import Floats, InputError
+from newsvendor.model.constraint import Constraint
+from newsvendor.model.demand import Demand
+from newsvendor.model.form import Draft
+from newsvendor.model.problem import Problem
+from newsvendor.model.suppliers import Suppliers, in_order, label_of
+
+MOST_PERIODS = 2_000
+MOST_ORDERS = 400_000  # periods × suppliers
+MOST_LOADINGS = 2_000_000  # periods × the entries of the covariance's factors
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Horizon:
+    """One product over T periods, of which the first is now. Unmet demand waits.
+
+    An order arrives `lead_time` periods after it is placed, before that period's demand.
+
+    Parameters
+    ----------
+    suppliers : Suppliers
+        Their capacity is per period.
+    demand : list of Demand
+        One for each period.
+    holding_cost, backlog_cost : float
+        Per unit in stock, and per unit of demand waiting, at the end of a period.
+    stock : float
+        On hand now; negative if demand is waiting.
+    on_order : array of shape (periods, n), optional
+        Earlier orders, by the period in which they are due. It may have any number of rows.
+    price, salvage, shortage_cost : float
+        As in `Problem`, for what is left or unmet at the end. With no price the business goes on:
+        costs are shown, and the last stock or backlog is valued at the cheapest cost.
+    constraints : iterable
+        Service levels, fill rates and budgets. Each holds in every period.
+    flexible : bool
+        Whether later orders will respond to what happens, or are all fixed now.
+    period_names : T strings, optional
+
+    Raises
+    ------
+    ValueError, TypeError
+        If an argument is out of range or not supported, or the horizon is too large.
+
+    Examples
+    --------
+    >>> suppliers = Suppliers([10, 12], [0.9, 0.98], [0.15, 0.02], lead_time=[3, 0])
+    >>> Horizon(suppliers, [Demand(100, 25)] * 12, holding_cost=0.3, backlog_cost=6, stock=200)
+    <Horizon: 12 periods, 2 suppliers, flexible>
+    """
+
+    suppliers: Suppliers
+    demand: Any
+    holding_cost: float = 0.0
+    backlog_cost: float = 0.0
+    _: KW_ONLY
+    stock: float = 0.0
+    on_order: Any = None
+    price: float | None = None
+    salvage: float = 0.0
+    shortage_cost: float = 0.0
+    constraints: Any = ()
+    flexible: bool = True
+    period_names: Any = None
+    _problems: tuple[Problem, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        checks.require_type("suppliers", self.suppliers, Suppliers)
+        if self.flexible not in (True, False):
+            raise InputError(f"flexible must be True or False, not {self.flexible!r}")
+        demand = _checked_demand(self.demand)
+        _require_size(self.suppliers, len(demand))
+        self.__dict__.update(
+            demand=demand,
+            holding_cost=checks.number("holding_cost", self.holding_cost, 0),
+            backlog_cost=checks.number("backlog_cost", self.backlog_cost, 0),
+            stock=checks.number("stock", self.stock),
+            on_order=_checked_orders(self.on_order, self.suppliers),
+            price=None if self.price is None else checks.number("price", self.price, 0),
+            salvage=checks.number("salvage", self.salvage),
+            shortage_cost=checks.number("shortage_cost", self.shortage_cost, 0),
+            period_names=_checked_names(self.period_names, len(demand)),
+        )
+        last = Problem(self.suppliers, demand[-1], *self._last_prices(), self.constraints)
+        for constraint in last.constraints:
+            _require_supported(constraint, self.suppliers)
+        prices = 0.0, -self.holding_cost, self.backlog_cost
+        earlier = {
+            one: Problem(self.suppliers, one, *prices, last.constraints) for one in set(demand[:-1])
+        }
+        problems = *(earlier[one] for one in demand[:-1]), last
+        self.__dict__.update(constraints=last.constraints, _problems=problems)
+
+    def __len__(self) -> int:
+        return len(self.demand)
+
+    def __repr__(self) -> str:
+        kind = "flexible" if self.flexible else "firm"
+        return f"<Horizon: {len(self):,} periods, {len(self.suppliers):,} suppliers, {kind}>"
+
+    def _last_prices(self) -> tuple[float, float, float]:
+        if self.price is not None:
+            return self.price, self.salvage, self.shortage_cost
+        if self.salvage or self.shortage_cost:
+            raise InputError(
+                "salvage and shortage_cost apply where the business ends, so they need a price, "
+                "which may be 0. Without one, give holding_cost and backlog_cost"
+            )
+        suppliers, mean = self.suppliers, self.suppliers.yield_mean
+        prepaid = suppliers.order_cost / np.where(mean > 0, mean, inf)
+        cheapest = float((suppliers.cost + prepaid).min())
+        # Stock that was worth more than a price break would be bought without end.
+        breaks = (c + prepaid[i] for i, tiers in suppliers._breaks.items() for _, c in tiers)
+        return 0.0, min([cheapest, *breaks]) - self.holding_cost, cheapest + self.backlog_cost
+
+
+def problems_of(horizon: Horizon) -> tuple[Problem, ...]:
+    """Each period on its own. Before the last, salvage is minus the holding cost."""
+    return horizon._problems
+
+
+def period_names(horizon: Horizon) -> tuple[str, ...]:
+    return horizon.period_names or tuple(str(t + 1) for t in range(len(horizon)))
+
+
+def period_label(horizon: Horizon, t: int) -> str:
+    """A period as a message names it."""
+    names = horizon.period_names
+    return f"period {t + 1} (index {t})" if names is None else f"period {names[t]}"
+
+
+def _checked_demand(given: Any) -> tuple[Demand, ...]:
+    if not isinstance(given, Iterable):
+        raise TypeError(f"demand must list a Demand for each period, not {type(given).__name__}")
+    demand = tuple(given)
+    if not demand:
+        raise InputError("demand must list at least one period")
+    for t, one in enumerate(demand[:MOST_PERIODS]):
+        checks.require_type(f"demand[{t}]", one, Demand)
+    return demand
+
+
+def _require_size(suppliers: Suppliers, periods: int) -> None:
+    for what, size, most in (
+        ("periods", periods, MOST_PERIODS),
+        ("periods × suppliers", periods * len(suppliers), MOST_ORDERS),
+        (
+            "periods × factor loadings",
+            periods * np.count_nonzero(suppliers._factors),
+            MOST_LOADINGS,
+        ),
+    ):
+        if size > most:
+            raise InputError(
+                f"the horizon is too large: it has {size:,} {what}, and the limit is {most:,}"
+            )
+
+
+def _checked_orders(given: Any, suppliers: Suppliers) -> Floats:
+    count = len(suppliers)
+    if given is None:
+        return checks.read_only(np.zeros((0, count)))
+    orders = np.array(checks.array("on_order", in_order(suppliers, "on_order", given, 1)))
+    if orders.ndim != 2 or orders.shape[1] != count:
+        raise InputError(
+            f"on_order has shape {orders.shape}, but needs a row per period and a column for "
+            f"each of {count} suppliers"
+        )
+    for t, i in np.argwhere(~((orders >= 0) & (orders < inf)))[:1].tolist():
+        raise InputError(
+            f"on_order of {label_of(suppliers, i)} is {orders[t, i]} in row {t}: "
+            "it must be finite and at least 0"
+        )
+    return checks.read_only(orders)
+
+
+def _checked_names(given: Any, periods: int) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    listed = isinstance(given, Iterable) and not isinstance(given, str)
+    if len(names := tuple(map(str, given)) if listed else ()) != periods:
+        raise InputError(f"period_names must list one name for each of {periods} periods")
+    return names
+
+
+def _require_supported(constraint: Constraint, suppliers: Suppliers) -> None:
+    if constraint.searched:
+        raise InputError(
+            f'a horizon cannot take "zero-var" for {constraint}: the paper\'s rule finds one limit '
+            "for one period. Give cvar_limit as a number"
+        )
+    constraint.write(draft := Draft(), suppliers)
+    if not (draft.limits or draft.excess_limits):
+        raise InputError(
+            f"a horizon cannot take {constraint}: a term on the mix of orders could be meant for "
+            "each period or for all together. It takes service levels, fill rates and budgets"
+        )

@@ -1,0 +1,39 @@
+"""Stock over time."""
+
+import numpy as np
+
+from newsvendor.analysis import Outlook
+from newsvendor.model import period_names
+from newsvendor.presentation.pictures.canvas import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    Axes,
+    label,
+    legend,
+    prepare,
+)
+
+BAND = 2  # standard deviations to each side
+MOST_LETTERS = 70  # along the axis of periods
+
+
+def draw_stock(schedule: Outlook, ax: Axes | None) -> Axes:
+    ax = prepare(ax, "Stock at the end of each period", "Period", "Units; below 0, demand waits")
+    names = [label(name) for name in period_names(schedule.horizon)]
+    mean, band, at = schedule.expected_stock, BAND * schedule.stock_std, np.arange(len(names))
+    ax.plot(at, mean, color=BLUE, marker="o" if at.size <= 60 else "", ms=4, label="Expected stock")
+    edges = np.r_[-0.5, at, at.size - 0.5]
+    low, high = (np.pad(side, 1, "edge") for side in (mean - band, mean + band))
+    ax.fill_between(edges, low, high, color=PALE, lw=0, label=f"± {BAND} standard deviations")
+    if unreached := int(np.count_nonzero(~schedule.reachable)):
+        ax.axvspan(
+            -0.5, unreached - 0.5, color=GREY, alpha=0.12, lw=0, label="Before any new order"
+        )
+    ax.axhline(0, color=ORANGE, linewidth=1)
+    step = 1 + at.size * (max(map(len, names)) + 2) // MOST_LETTERS
+    ax.set_xticks(at[::step], names[::step], parse_math=False)
+    ax.set_xlim(edges[0], edges[-1])
+    legend(ax)
+    return ax
