@@ -151,7 +151,7 @@ def course_of(periods: Periods, policy: Policy) -> Course:
     means, stds, sizes = np.transpose(moments, (1, 2, 0))
 
     short, swing = _excess(mean, std), np.linalg.norm(responses, axis=2)
-    room = np.where(form.upper < inf, form.upper, 0.0) - orders
+    room = np.where(form.upper < inf, np.maximum(form.upper - orders, 0), 0.0)
     outlay = (cost * form.mean + prepaid(form)) * orders
     outlay += periods.under * _excess(-orders, swing) + periods.over * _excess(-room, swing)
     profit = periods.sure_profit - outlay.sum() - periods.salvage @ mean - periods.penalty @ short
