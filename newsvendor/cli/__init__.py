@@ -12,6 +12,7 @@ from newsvendor.cli import (
     paper,
     plan,
     precompile,
+    schedule,
     simulate,
     sweep,
 )
@@ -20,7 +21,19 @@ from newsvendor.errors import NoPlanError
 from newsvendor.model import InputError
 from socp.command import run_command
 
-COMMANDS = (plan, evaluate, simulate, sweep, many, estimate, backtest, explain, paper, precompile)
+COMMANDS = (
+    plan,
+    evaluate,
+    simulate,
+    sweep,
+    many,
+    schedule,
+    estimate,
+    backtest,
+    explain,
+    paper,
+    precompile,
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from newsvendor.files.headings import Columns
-from newsvendor.files.labels import Labels
+from newsvendor.files.labels import Labels, Mask
 from newsvendor.files.table import Table
 from newsvendor.history.conversion import to_one_unit
 from newsvendor.history.dates import Calendar, without_time
@@ -19,7 +19,7 @@ from newsvendor.history.prices import prices_in
 from newsvendor.history.receipts import join_receipts
 from newsvendor.history.roles import role_notes, warn_of_unused, with_roles
 from newsvendor.history.statuses import Status, leave_out_open, leave_out_void, statuses_of
-from newsvendor.model import InputError
+from newsvendor.model import InputError, Ints
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,7 @@ def from_rows(table: Table, choices: Choices) -> Records:
     labels = ledger.labels
     warn_of_unused(table, choices.columns)
 
-    leave_out_totals(ledger)
-    details = ledger.kept.copy()
-    further = continue_orders(ledger)
-    status = statuses_of(ledger, choices.statuses)
-    leave_out_void(ledger, status)
-    fill_outline(ledger, details, further)
-    item = choose_item(ledger, choices.columns, choices.item, choices.many)
-
+    status, details, item = placed_orders(ledger, choices)
     periods = period_labels(table, labels, choices.calendar)
     dates = (labels["date"] if "date" in table else periods).renamed(without_time)
     calendar = choices.calendar.knowing([*dates.names, *map(without_time, labels["due"].names)])
@@ -69,6 +62,17 @@ def from_rows(table: Table, choices: Choices) -> Records:
     year = years[0] if len(years) == 1 else ""
     orders = _by_item(ledger, periods)
     return Records(table.origin, orders, notes, calendar, _codes(ledger), demand, year)
+
+
+def placed_orders(ledger: Ledger, choices: Choices) -> tuple[Ints, Mask, str | None]:
+    """Keep the orders that were placed. Returns the statuses, the rows bar totals, and the item."""
+    leave_out_totals(ledger)
+    details = ledger.kept.copy()
+    further = continue_orders(ledger)
+    status = statuses_of(ledger, choices.statuses)
+    leave_out_void(ledger, status)
+    fill_outline(ledger, details, further)
+    return status, details, choose_item(ledger, choices.columns, choices.item, choices.many)
 
 
 def _require_whole(ledger: Ledger, periods: Labels) -> None:

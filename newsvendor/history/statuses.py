@@ -77,7 +77,7 @@ def leave_out_open(
     status = status.copy()
     np.maximum.at(status, ledger.joined_to, status)
     short = (ledger.ordered > 0) & ~(ledger.delivered >= ledger.ordered)
-    _warn_of_unknown(ledger, short, words)
+    warn_of_unknown(ledger, short, words)
     short &= status < Status.CLOSED
     nothing, is_open = short & ~(ledger.delivered > 0), short & (status == Status.OPEN)
 
@@ -117,7 +117,7 @@ def leave_out_open(
         )
 
 
-def _warn_of_unknown(ledger: Ledger, short: Mask, words: dict[str, Status]) -> None:
+def warn_of_unknown(ledger: Ledger, short: Mask, words: dict[str, Status]) -> None:
     """An order that arrived in full was placed and is done, unless it went back."""
     for j, column in ledger.statuses.items():
         unknown = {label for label in column.names[1:] if _key(label) not in words}

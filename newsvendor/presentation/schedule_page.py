@@ -3,11 +3,10 @@
 from base64 import b64encode
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from newsvendor.analysis import Outlook
 from newsvendor.presentation import page, schedule_text
-from newsvendor.presentation.html import paragraphs, table, text
+from newsvendor.presentation.html import paragraphs, table
 from newsvendor.presentation.pictures import draw_stock
 from newsvendor.presentation.pictures.canvas import render
 from newsvendor.presentation.text import MOST_ROWS
@@ -36,14 +35,6 @@ def schedule_report(title: str, warnings: Sequence[str], schedule: Outlook) -> s
         f"{horizon.holding_cost:,.10g} and a unit of waiting demand {horizon.backlog_cost:,.10g}."
     )
     lines = [given, *schedule_text.promises(horizon), *[page.WORST_CASE] * (not horizon.flexible)]
-    figures = "".join(
-        f"<div><dt>{text(name)}</dt><dd>{text(value)}</dd></div>"
-        for name, value in schedule_text.summary_rows(schedule)
-    )
-    notes = [*warnings, *schedule.notes]
-    body = f"{paragraphs(lines)}<dl>{figures}</dl>"
-    body += f"<aside>{paragraphs(notes)}</aside>\n" * bool(notes)
-
     data = b64encode(render(partial(draw_stock, schedule), "svg")).decode()
     now = table(schedule_text.now_rows(schedule, page.MOST_ROWS), trailing=1)
     stock = table(schedule_text.stock_rows(schedule, None), trailing=1)
@@ -55,9 +46,5 @@ def schedule_report(title: str, warnings: Sequence[str], schedule: Outlook) -> s
     if len(horizon) > 1:
         later = table(schedule_text.later_rows(schedule, None))
         sections[schedule_text.later_title(schedule)] = f'<div class="wide">{later}</div>'
-    body += "".join(
-        f"<section><h2>{heading}</h2>\n{content}</section>\n"
-        for heading, content in sections.items()
-    )
-    style = Path(page.__file__).with_suffix(".css").read_text("utf-8")
-    return page.PAGE.format(title=text(title), style=style, body=body)
+    summary, notes = schedule_text.summary_rows(schedule), [*warnings, *schedule.notes]
+    return page.whole_page(title, lines, summary, notes, sections)

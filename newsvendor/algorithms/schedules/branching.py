@@ -14,13 +14,12 @@ import numpy as np
 
 from newsvendor.algorithms.schedules.convex import Scheduled, solve_periods
 from newsvendor.algorithms.search.offers import Offers, in_packs
-from newsvendor.algorithms.search.run import FINEST_GAP, PROGRESS_SECONDS
+from newsvendor.algorithms.search.run import FINEST_GAP, run_search
 from newsvendor.algorithms.solution import Options, Proof
 from newsvendor.errors import InfeasibleError, SolverError
 from newsvendor.formulation.horizon import Opening
 from newsvendor.model import Floats, Suppliers
 from newsvendor.model.periods import Periods
-from socp.jit import clock
 
 CLOSE = 1e-7  # in typical demands: an order this near a whole pack or a minimum is on it
 
@@ -31,65 +30,66 @@ class Node(NamedTuple):
     taken: Any  # true where the fixed cost is paid
 
 
-class Search:
+def best_under_terms(periods: Periods, suppliers: Suppliers, options: Options) -> Scheduled:
+    tree = Tree(periods, suppliers, options)
+    interruption = run_search(tree, options)
+    assert tree.best is not None
+    return tree.best._replace(
+        iterations=tree.iterations, proof=Proof(tree.gap, tree.nodes, interruption)
+    )
+
+
+class Tree:
+    """Best bound first, with a rounding now and then."""
+
     def __init__(self, periods: Periods, suppliers: Suppliers, options: Options) -> None:
         self._periods, self._options = periods, options
         self._each = options.unwatched()._replace(time_limit=inf)
         self._offers = offers = Offers(suppliers, periods.form)
-        self._close, self._serial = CLOSE * periods.unit, count()
+        self._close, self._serial = CLOSE * periods.unit, count(1)
         upper = np.where(offers.least <= offers.upper, offers.upper, 0.0)
         root = Node(np.zeros(upper.size), upper, np.zeros(upper.size, bool))
         self._open = [(-inf, 0, root)]  # minus the bound on the profit comes first
         self._closed = -inf  # the highest bound of a node that was given up
-        self._best: Scheduled | None = None
-        self._profit, self._nodes, self._iterations = -inf, 0, 0
+        self.best: Scheduled | None = None
+        self.profit, self.nodes, self.iterations = -inf, 0, 0
+        self.failed = False
 
-    def run(self) -> Scheduled:
-        interruption = self._explore_all()
-        if self._best is None:
-            if interruption or self._closed > -inf:
-                cause = interruption or "the engine failed"
-                raise SolverError(f"no schedule was found, and none ruled out: {cause}")
-            raise InfeasibleError
-        proof = Proof(self._gap(), self._nodes, interruption)
-        return self._best._replace(iterations=self._iterations, proof=proof)
+    @property
+    def finished(self) -> bool:
+        return not self._open or self._beaten(-self._open[0][0])
 
-    def _explore_all(self) -> str | None:
-        """Why the search is incomplete, if it is. The first node is always finished."""
-        options, start = self._options, clock()
-        shown = start
-        try:
-            while self._open and not self._beaten(-self._open[0][0]):
-                if self._nodes and not options.seconds_left:
-                    return "the time limit was reached"
-                children = self._explore(-self._open[0][0], self._open[0][2])
-                heapq.heappop(self._open)
-                for bound, child in children:
-                    heapq.heappush(self._open, (-bound, -next(self._serial), child))
-                if options.progress and clock() - shown >= PROGRESS_SECONDS:
-                    shown = clock()
-                    options.progress(shown - start, self._nodes, self._profit, self._gap())
-        except KeyboardInterrupt:
-            if self._best is None:
-                raise
-            return "the search was interrupted"
-        return None
+    @property
+    def gap(self) -> float:
+        if self.best is None:
+            return inf
+        bound = max(self._closed, -self._open[0][0] if self._open else -inf)
+        return max(bound - self.profit, 0.0) / self._scale()
+
+    def step(self) -> None:
+        """The node stays open until it is done, so that Ctrl-C leaves a true bound."""
+        children = self._explore(-self._open[0][0], self._open[0][2])
+        for bound, child in children:
+            heapq.heappush(self._open, (-bound, next(self._serial), child))
+        heapq.heappop(self._open)
 
     def _explore(self, inherited: float, node: Node) -> list[tuple[float, Node]]:
-        self._nodes += 1
+        self.nodes += 1
         try:
             found, bound = self._relaxed(node)
         except InfeasibleError:
             return []
         except SolverError:
-            if self._nodes == 1:
+            if self.nodes == 1:
                 raise
-            self._closed = max(self._closed, inherited)
+            self._closed, self.failed = max(self._closed, inherited), True
             return []
+        bound = min(bound, inherited)
         children = self._split(node, found.opening)
-        if not self._beaten(bound) and (not children or self._nodes % 8 == 1):
+        if not self._beaten(bound) and (not children or self.nodes % 8 == 1):
             self._try_rounding(found.opening)
         if not children:
+            self.failed |= self.best is None
             self._closed = max(self._closed, bound)
         return [(bound, child) for child in children]
 
@@ -98,7 +98,7 @@ class Search:
         spread = offers.fixed / np.where(node.taken | (node.upper == 0), inf, node.upper)
         opening = Opening(offers.supplier, offers.cost, spread, node.lower, node.upper)
         found = solve_periods(self._periods, opening, self._each)
-        self._iterations += found.iterations
+        self.iterations += found.iterations
         return found, found.value - float(offers.fixed @ node.taken)
 
     def _split(self, node: Node, orders: Floats) -> list[Node]:
@@ -137,20 +137,14 @@ class Search:
             node = Node(np.where(taken, lower, 0.0), np.where(taken, upper, 0.0), taken)
             with suppress(InfeasibleError, SolverError):
                 found, profit = self._relaxed(node)
-                if profit > self._profit:
-                    self._best, self._profit = found, profit
+                if profit > self.profit:
+                    self.best, self.profit = found, profit
                 return
 
     def _beaten(self, bound: float) -> bool:
         allowed = max(self._options.gap, FINEST_GAP)
-        return self._best is not None and bound - self._profit <= allowed * self._scale()
-
-    def _gap(self) -> float:
-        if self._best is None:
-            return inf
-        bound = max(self._closed, -self._open[0][0] if self._open else -inf)
-        return max(bound - self._profit, 0.0) / self._scale()
+        return self.best is not None and bound - self.profit <= allowed * self._scale()
 
     def _scale(self) -> float:
         """A profit near 0 is measured against a hundredth of what a period's demand costs."""
-        return max(abs(self._profit), 0.01 * self._periods.unit * self._offers.cost.max()) or 1.0
+        return max(abs(self.profit), 0.01 * self._periods.unit * self._offers.cost.max()) or 1.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.algorithms.schedules.branching import Search
+from newsvendor.algorithms.schedules.branching import best_under_terms
 from newsvendor.algorithms.schedules.convex import Scheduled, solve_periods
 from newsvendor.algorithms.solution import Options
 from newsvendor.formulation.horizon import Opening
@@ -15,7 +15,7 @@ HALVINGS = 8
 
 def best_schedule(horizon: Horizon, periods: Periods, options: Options) -> Scheduled:
     if is_discrete(problems_of(horizon)[0]):
-        return Search(periods, horizon.suppliers, options).run()
+        return best_under_terms(periods, horizon.suppliers, options)
     return solve_periods(periods, Opening.plain(periods), options)
 
 
