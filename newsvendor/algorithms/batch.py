@@ -5,27 +5,51 @@ more than one core. The solutions are the same as one by one.
 """
 
 from collections.abc import Sequence
-from math import inf, isnan
+from math import inf, nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import socp
 from newsvendor.algorithms.solution import AIM, Options, Solution
 from newsvendor.formulation import Writer, layout_of, settle_stack
-from newsvendor.model import Problem, stack_of
+from newsvendor.formulation.orders import MOMENTS
+from newsvendor.model import Floats, Form, Ints, Problem, stack_of
+
+
+class Solutions(NamedTuple):
+    """The fields of a `Solution` for each form of a stack, and the engine's proofs of none.
+
+    The outlay is NaN where there is no solution. Without a proof, that form is to be solved alone.
+    """
+
+    orders: Floats
+    moments: Any
+    outlays: Floats
+    iterations: Ints
+    disproved: dict[int, socp.Status]
 
 
 def solve_together(problems: Sequence[Problem], options: Options) -> list[Solution | None]:
     """For convex problems with one `shape_of`. None where one has to be solved on its own."""
-    solutions: list[Solution | None] = [None] * len(problems)
-    whole, options = stack_of(problems), options.from_now()
-    if whole is None:
-        return solutions
+    stack = stack_of(problems)
+    if stack is None:
+        return [None] * len(problems)
+    orders, moments, outlays, iterations, _ = solve_stack(stack, options)
+    found = map(Solution, orders, moments, outlays.tolist(), iterations.tolist())
+    return [None if lost else one for lost, one in zip(np.isnan(outlays), found, strict=True)]
+
+
+def solve_stack(whole: Form, options: Options) -> Solutions:
+    """Its forms may differ in layout: those that are alike go to the engine together."""
+    count, options = len(whole.cost), options.from_now()
+    orders, moments = np.full(whole.cost.shape, nan), np.zeros(whole.losses.shape, MOMENTS)
+    found = Solutions(orders, moments, np.full(count, nan), np.zeros(count, int), {})
     stated = (whole.limits["bound"] < inf).all(axis=1)
     layouts = np.where(stated, 2 * (whole.upper < inf).any(axis=1) + whole.own.any(axis=1), -1)
     for layout in set(layouts.tolist()) - {-1}:
         members = np.flatnonzero(layouts == layout)
-        stack = whole if members.size == len(problems) else whole.take(members)
+        stack = whole if members.size == count else whole.take(members)
         program = Writer(layout_of(stack), members.size).write(stack)
         try:
             results = socp.solve_batch(
@@ -33,10 +57,17 @@ def solve_together(problems: Sequence[Problem], options: Options) -> list[Soluti
             )
         except (socp.InputError, MemoryError):  # alone, only the one at fault will fail
             continue
-        orders, moments, outlays = settle_stack(stack, program, results.x, results.z)
-        found = map(Solution, orders, moments, outlays.tolist(), results.iterations.tolist())
-        for at, status, solution in zip(members.tolist(), results.status, found, strict=True):
-            if status is socp.Status.OPTIMAL and not isnan(solution.outlay):
-                solutions[at] = solution
+        settled = settle_stack(stack, program, results.x, results.z)
+        orders[members], moments[members], found.outlays[members] = settled
+        found.iterations[members] = results.iterations
+        if results.status.count(socp.Status.OPTIMAL) < members.size:
+            for at, status in zip(members.tolist(), results.status, strict=True):
+                if status is not socp.Status.OPTIMAL:
+                    found.outlays[at] = nan
+                if status in (socp.Status.INFEASIBLE, socp.Status.UNBOUNDED):
+                    found.disproved[at] = status
     # A time limit is each problem's own, so it is surely kept if all of them together keep it.
-    return solutions if options.seconds_left else [None] * len(problems)
+    if not options.seconds_left:
+        found.outlays[:] = nan
+        found.disproved.clear()
+    return found

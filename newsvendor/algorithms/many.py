@@ -2,19 +2,21 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sized
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sized
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from newsvendor.algorithms.batch import solve_together
+from newsvendor.algorithms.batch import Solutions, solve_stack, solve_together
 from newsvendor.algorithms.optimum import optimum
 from newsvendor.algorithms.solution import Options, Solution
 from newsvendor.model import Problem, is_discrete, require_type, shape_of
+from newsvendor.model.columns import Offers, Products, stacks_of
 
 Attempt = Solution | Exception
 
 CHUNK_SUPPLIERS = 3000  # enough work to be worth sending, and little enough to share out evenly
+STACK_OFFERS = 5000  # likewise, where no problem has to be described first
 SMALLEST_BATCH = 20
 LARGEST_BATCHED = 100  # suppliers; beyond this, Python's share of a solve is small
 
@@ -23,16 +25,10 @@ def solutions_of(
     problems: Iterable[Problem], executor: Executor | None, options: Options
 ) -> Iterator[tuple[list[Problem], list[Attempt], int]]:
     """Chunk by chunk and in order: problems, what came of them, and how many there are in all."""
-    jobs: list[tuple[list[Problem], Future[list[Attempt]]]] = []
-    with ExitStack() as cleanup:
-        if executor is None:
-            threads = _cores() + 1  # one waits for the GIL
-            executor = cleanup.enter_context(ThreadPoolExecutor(threads))
-        cleanup.callback(lambda: [job.cancel() for _, job in jobs if not job.done()])  # on Ctrl-C
-        for chunk in _chunks(problems):
-            jobs.append((chunk, _submit(executor, chunk, options)))
-        total = sum(len(chunk) for chunk, _ in jobs)
-        for chunk, job in jobs:
+    jobs = ((chunk, chunk) for chunk in _chunks(problems))
+    with _submitted(_solve_chunk, jobs, executor, options) as running:
+        total = sum(len(chunk) for chunk, _ in running)
+        for chunk, job in running:
             try:
                 attempts = job.result()
             except Exception as error:  # the worker was lost, or the chunk could not be sent
@@ -40,13 +36,42 @@ def solutions_of(
             yield chunk, attempts, total
 
 
-def _submit(executor: Executor, chunk: list[Problem], options: Options) -> Future[Any]:
-    try:
-        return executor.submit(_solve_chunk, chunk, options)
-    except BrokenExecutor as error:
-        failed: Future[Any] = Future()
-        failed.set_exception(error)
-        return failed
+def solutions_by_stack(
+    products: Products, offers: Offers, executor: Executor | None, options: Options
+) -> Iterator[tuple[Products, Solutions | Exception]]:
+    """The same for plain products: those of each stack, and what came of them."""
+    size = min(STACK_OFFERS, max(len(offers.cost) // (2 * _cores()), LARGEST_BATCHED))
+    with _submitted(solve_stack, stacks_of(products, offers, size), executor, options) as running:
+        for members, job in running:
+            try:
+                found = job.result()
+            except Exception as error:
+                found = error
+            yield members, found
+
+
+@contextmanager
+def _submitted(
+    solve: Callable[[Any, Options], Any],
+    jobs: Iterable[tuple[Any, Any]],
+    executor: Executor | None,
+    options: Options,
+) -> Iterator[list[tuple[Any, Future[Any]]]]:
+    """Each job is a label, which stays here, and what to solve."""
+    running: list[tuple[Any, Future[Any]]] = []
+    with ExitStack() as cleanup:
+        if executor is None:
+            threads = _cores() + 1  # one waits for the GIL
+            executor = cleanup.enter_context(ThreadPoolExecutor(threads))
+        cleanup.callback(lambda: [job.cancel() for _, job in running if not job.done()])  # Ctrl-C
+        for label, work in jobs:
+            try:
+                job = executor.submit(solve, work, options)
+            except BrokenExecutor as error:
+                job = Future()
+                job.set_exception(error)
+            running.append((label, job))
+        yield running
 
 
 def _cores() -> int:

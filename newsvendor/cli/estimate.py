@@ -33,6 +33,9 @@ def run(options: argparse.Namespace) -> None:
     catalogue = Catalogue(options)
     history, found = catalogue.history, catalogue.estimate()
     columns, demand = estimate_columns(found), found.demand
+    for field in ("stock", "backup"):  # they say nothing of a supplier, but belong to the plan
+        if field in catalogue.table:
+            columns[field] = catalogue.cells(field)
     moments = demand and {"mean": demand.mean, "std": demand.std}
     deliver(
         options,

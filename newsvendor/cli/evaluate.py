@@ -14,7 +14,7 @@ from newsvendor.cli.options import (
 from newsvendor.cli.results import add_plan_result_options, check_destinations, deliver_plan
 from newsvendor.cli.sources import Catalogue
 from newsvendor.model import InputError
-from newsvendor.presentation.layout import amount, percent
+from newsvendor.presentation.layout import Money, amount, percent
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -45,10 +45,12 @@ def run(options: argparse.Namespace) -> None:
         return deliver_plan(options, own)
     best = plan_for(problem, options)
     gain = best.worst_case_profit - own.worst_case_profit
+    sign = Money.at(problem.price).sign
+    verb = "earns" if problem.price else "costs"
     remark = (
-        f"The best plan{'' if best.proved_optimal else ' found'} earns "
-        f"{amount(best.worst_case_profit)}, which is {amount(abs(gain), best.worst_case_profit)} "
-        f"{'more' if gain >= 0 else 'less'}, with a worst-case chance of a shortage of "
-        f"{percent(best.shortage_probability)}."
+        f"The best plan{'' if best.proved_optimal else ' found'} {verb} "
+        f"{amount(sign * best.worst_case_profit)}, which is "
+        f"{amount(abs(gain), best.worst_case_profit)} {'more' if sign * gain >= 0 else 'less'}, "
+        f"with a worst-case chance of a shortage of {percent(best.shortage_probability)}."
     )
     return deliver_plan(options, own, remark, best=best.to_dict())

@@ -1,13 +1,14 @@
 """`newsvendor many`"""
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from newsvendor.api import Plan, solve_many
-from newsvendor.cli.messages import say
+from newsvendor.api import Plan, defined_sensitivities
+from newsvendor.api.tables import PlanTable, solve_catalogue
+from newsvendor.cli.messages import say, warn_of_spot_markets
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -20,14 +21,17 @@ from newsvendor.cli.results import (
     add_result_options,
     check_destinations,
     deliver,
-    plan_rows,
+    plan_cells,
+    product_rows,
 )
 from newsvendor.cli.sources import Catalogue
+from newsvendor.files.names import MOST_LISTED
 from newsvendor.files.products import FIELDS
 from newsvendor.files.table import warn
-from newsvendor.presentation.layout import amount, paragraphs, percent, table
+from newsvendor.model import InputError
+from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 
-Outcomes = dict[str, Plan | Exception]
+Outcomes = Mapping[str, Plan | str]  # each product's plan, or why it has none
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -44,7 +48,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         "options fill the gaps. Without it, these columns are sought in the supplier file. If that "
         "has no product column, all products have the same suppliers",
     )
-    add_problem_options(parser, required=False)
+    add_problem_options(parser)
     add_search_options(parser)
     add_result_options(parser)
     return parser
@@ -53,55 +57,71 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> int:
     check_destinations(options)
     catalogue = Catalogue(options, many=True)
-    problems = catalogue.problems()
-    plans = solve_many(list(problems.values()), **settings_from(options))
-    outcomes: Outcomes = dict(zip(problems, plans, strict=True))
+    found = solve_catalogue(catalogue.products(), **settings_from(options))
+    invalid = np.flatnonzero(found.status == "invalid").tolist()
+    if len(invalid) == len(found):
+        raise InputError(found.reason[0])
+    outcomes = {product: _outcome(found, k) for k, product in enumerate(found.products)}
     solved = {product: plan for product, plan in outcomes.items() if isinstance(plan, Plan)}
     catalogue.warn_if_untried(solved)
+    warn_of_spot_markets(solved)
     if options.budget is not None:
         _warn_of_total(solved.values(), options.budget)
     deliver(options, lambda: _text(outcomes), lambda: _record(outcomes), lambda: _rows(outcomes))
-    failed = len(plans) - len(solved)
-    if failed:
-        say(f"no plan for {failed:,} of {len(plans):,} products")
-    return 1 if failed else 0
+    for k in invalid[:MOST_LISTED]:
+        say(str(found.reason[k]))
+    if failed := len(found) - len(solved):
+        say(f"no plan for {failed:,} of {len(found):,} products")
+    return 2 if invalid else 1 if failed else 0
+
+
+def _outcome(found: PlanTable, k: int) -> Plan | str:
+    reason = found.reason[k]
+    if reason is None:
+        return found.plan(k)
+    return reason.removeprefix(f"product {found.products[k]!r}: ")
 
 
 def _warn_of_total(plans: Collection[Plan], budget: float) -> None:
     if len(plans) > 1:
-        spend = sum(plan.expected_deliveries @ plan.problem.suppliers.cost for plan in plans)
+        spend = sum(plan.expected_spend for plan in plans)
         warn(
             f"--budget {budget:,.10g} applies to each product, not to all together: the "
-            f"{len(plans):,} plans expect to spend {amount(float(spend))}"
+            f"{len(plans):,} plans expect to spend {amount(spend)}"
         )
 
 
 def _text(outcomes: Outcomes) -> str:
-    rows = [["Product", "Suppliers used", "Total order", "Worst-case profit", "Chance of shortage"]]
+    plans = [plan for plan in outcomes.values() if isinstance(plan, Plan)]
+    kinds = sorted({Money.at(plan.problem.price) for plan in plans} or {Money.at(1)}, reverse=True)
+    worst = [f"Worst-case {kind.word}" for kind in kinds]
+    rows = [["Product", "Suppliers used", "Total order", *worst, "Chance of shortage"]]
     remarks = []
     for product, plan in outcomes.items():
         if isinstance(plan, Plan):
             used = f"{np.count_nonzero(plan.orders):,} of {plan.orders.size:,}"
-            amounts = map(amount, (plan.orders.sum(), plan.worst_case_profit))
-            rows.append([product, used, *amounts, percent(plan.shortage_probability)])
+            own, chance = Money.at(plan.problem.price), percent(plan.shortage_probability)
+            money = [amount(own.sign * plan.worst_case_profit) * (kind == own) for kind in kinds]
+            rows.append([product, used, amount(plan.orders.sum()), *money, chance])
         else:
-            rows.append([product, "no plan", "", "", ""])
+            rows.append([product, "no plan", *[""] * (2 + len(kinds))])
         notes = plan.notes if isinstance(plan, Plan) else [plan]
         remarks += [f"{product}: {note}" for note in notes]
     return paragraphs(table(rows), remarks)
 
 
 def _record(outcomes: Outcomes) -> dict[str, Any]:
-    def entry(plan: Plan | Exception) -> dict[str, Any]:
-        return {"error": None, **plan.to_dict()} if isinstance(plan, Plan) else {"error": str(plan)}
+    def entry(plan: Plan | str) -> dict[str, Any]:
+        return {"error": None, **plan.to_dict()} if isinstance(plan, Plan) else {"error": plan}
 
     return {"products": [{"product": product, **entry(plan)} for product, plan in outcomes.items()]}
 
 
 def _rows(outcomes: Outcomes) -> Rows:
-    yield "product", *PLAN_COLUMNS, "error"
-    for product, plan in outcomes.items():
-        if isinstance(plan, Plan):
-            yield from ((product, *row, None) for row in plan_rows(plan))
-        else:
-            yield product, *[None] * len(PLAN_COLUMNS), str(plan)
+    found: list[dict[str, list[Any]]] = [
+        plan_cells(plan, defined_sensitivities(plan))
+        if isinstance(plan, Plan)
+        else {"error": [plan]}
+        for plan in outcomes.values()
+    ]
+    return product_rows(outcomes, found, (*PLAN_COLUMNS, "error"))

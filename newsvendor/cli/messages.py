@@ -2,15 +2,38 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
+from math import inf
 from typing import Any
 
+from newsvendor.api import Plan
+from newsvendor.files.names import MOST_LISTED, listed
+from newsvendor.files.table import warn
 from newsvendor.presentation.layout import printable
 
 
 def say(message: str) -> None:
     print(f"newsvendor: {printable(message)}", file=sys.stderr)
+
+
+def warn_of_spot_markets(plans: Mapping[str, Plan]) -> None:
+    """`plans` are by product, which is "" if there is only one."""
+    products: dict[str, list[str]] = {}
+    for product, plan in plans.items():
+        suppliers = plan.problem.suppliers
+        i = int(suppliers.cost.argmax())
+        if plan.orders[i] and plan.problem.backup is None and plan.shortfall_std > 0:
+            sure = (suppliers.yield_mean[i], suppliers.yield_std[i]) == (1, 0)
+            if sure and suppliers.capacity[i] == inf and suppliers.cost.min() < suppliers.cost[i]:
+                products.setdefault(suppliers.names[i], []).append(product)
+    for name, some in islice(products.items(), MOST_LISTED):
+        warn(
+            f"{name!r} is sure, unlimited and the dearest, and is bought in advance"
+            + f" for {listed(some)}" * any(some)
+            + f". If you can buy from it once the shortfall is seen, give --backup {name!r}"
+        )
 
 
 @contextmanager

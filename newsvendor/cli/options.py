@@ -14,10 +14,10 @@ from newsvendor.cli.values import (
     share,
 )
 from newsvendor.errors import InfeasibleError
-from newsvendor.files.terms import BUDGET_RISK
+from newsvendor.files.terms import BUDGET_RISK, LEARNED, SHAPE_NAMES
 from newsvendor.files.vocabulary import STATUSES
 from newsvendor.history.dates import DATE_ORDERS, PERIODS
-from newsvendor.model import ZERO_VAR, Problem
+from newsvendor.model import SHAPES, ZERO_VAR, Problem
 
 RISK: dict[str, Any] = {"type": share, "metavar": "RISK"}
 AMOUNT: dict[str, Any] = {"type": number, "metavar": "X"}
@@ -83,17 +83,25 @@ def add_file_options(parser: argparse.ArgumentParser, needs_history: bool = Fals
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if a file leaves it open")
 
 
-def add_problem_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
-    """Unless `required`, the subcommand has another source for the price."""
+def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
     add = parser.add_argument_group("prices and demand").add_argument
-    add_price_options(add, required)
+    add_price_options(add, required=False)
     add("--demand", **AMOUNT, help="mean demand; needed unless a history gives it")
     add("--demand-std", **AMOUNT, help="its standard deviation (default 0)")
+    add("--stock", **AMOUNT, help="units on hand (default: the column stock or on_hand, or 0)")
 
     add = parser.add_argument_group("risks").add_argument
     cvar: dict[str, Any] = {"type": cvar_limit, "metavar": "C", "default": 0.0}
     add_service_options(add)
+    add("--fill-rate", type=share, metavar="SHARE", help="the least share of demand to meet: 98%%")
+    add(
+        "--shape",
+        choices=SHAPE_NAMES,
+        metavar="NAME",
+        help=f"what the shortage risk and the budget assume: {', '.join(SHAPES)} (default any); "
+        f"or {LEARNED}, to learn the safety stock from --history",
+    )
     add(
         "--shortage-cvar",
         **cvar,
@@ -111,7 +119,8 @@ def add_problem_options(parser: argparse.ArgumentParser, required: bool = True) 
 
 
 def add_price_options(add: Callable[..., Any], required: bool) -> None:
-    add("--price", **AMOUNT, required=required, help="earned per unit sold")
+    without = "" if required else "; without it, the worst-case cost is minimised"
+    add("--price", **AMOUNT, required=required, help=f"earned per unit sold{without}")
     add("--salvage", **AMOUNT, default=0.0, help="earned per unit left over (default 0)")
     add("--shortage-cost", **AMOUNT, default=0.0, help="paid per unit short (default 0)")
 
@@ -125,12 +134,18 @@ def _add_term_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "sourcing terms",
         "The supplier file may have the columns capacity, min_order, fixed_cost,\n"
+        "order_cost, pack_size, price_break_qty with price_break_cost, backup,\n"
         "committed and max_share. WHO is a column (each group in it) or\n"
         "COLUMN:LABEL (one group).",
     ).add_argument
     add("--capacity", **AMOUNT, help="the largest order, for each supplier without its own")
     add("--min-order", **AMOUNT, help="nothing or at least this much; likewise")
     add("--fixed-cost", **AMOUNT, help="paid if the supplier is used; likewise")
+    add("--order-cost", **AMOUNT, help="paid per unit ordered, whatever arrives; likewise")
+    add("--pack-size", **AMOUNT, help="orders are whole multiples of this; likewise")
+    add("--backup", metavar="NAME", help="a sure supplier to buy from once the shortfall is seen")
+    add("--backup-cost", **AMOUNT, help="its cost per unit, or that of a backup with no row")
+    add("--backup-capacity", **AMOUNT, help="the most it sells (default: its row's, or no limit)")
     add("--max-suppliers", type=int, metavar="N", help="order from at most this many")
     repeated: dict[str, Any] = {"type": scoped(number), "action": "append", "default": []}
     add(

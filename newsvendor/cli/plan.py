@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from newsvendor.cli.messages import warn_of_spot_markets
 from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
@@ -33,4 +34,5 @@ def run(options: argparse.Namespace) -> None:
     catalogue = Catalogue(options)
     plan = plan_for(catalogue.problem(), options)
     catalogue.warn_if_untried({"": plan})
+    warn_of_spot_markets({"": plan})
     deliver_plan(options, plan)

@@ -3,23 +3,29 @@
 import argparse
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import zip_longest
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from newsvendor.analysis import Margins
 from newsvendor.api import Plan, defined_sensitivities, plan_text, plot_allocation, write_report
 from newsvendor.files.reading import file_and_sheet
 from newsvendor.files.workbook import require_excel
 from newsvendor.files.writing import write_bytes, write_csv, write_text, write_xlsx
 from newsvendor.model import InputError
 from newsvendor.presentation.pictures.canvas import FORMATS, Drawing, render, require_matplotlib
+from newsvendor.presentation.record import plan_columns
 from newsvendor.presentation.text import MOST_ROWS
 
 Rows = Iterable[Sequence[Any]]
 
 ENDINGS = {"output": ("csv", "json", "xlsx"), "plot": FORMATS, "report": ("html", "htm")}
-INPUTS = ("suppliers", "correlations", "history", "demand_history", "products", "orders")
+INPUTS = (
+    *("suppliers", "correlations", "history", "demand_history"),
+    *("products", "orders", "supplier_capacity"),
+)
 PLAN_COLUMNS = ("name", "cost", "order", "expected_delivery", "entry_cost", "capacity_value")
 
 
@@ -86,24 +92,32 @@ def deliver_plan(options: argparse.Namespace, plan: Plan, *remarks: str, **figur
         options,
         lambda: "\n\n".join([plan_text(plan, None if options.all else MOST_ROWS), *remarks]),
         lambda: {**plan.to_dict(), **figures},
-        lambda: [PLAN_COLUMNS, *plan_rows(plan)],
+        lambda: plan_rows(plan),
         lambda ax: plot_allocation(plan, ax),
     )
 
 
-def plan_rows(plan: Plan) -> Iterator[Sequence[Any]]:
-    """A row of `PLAN_COLUMNS` for each supplier, with blanks for what is not defined."""
-    suppliers, found = plan.problem.suppliers, defined_sensitivities(plan)
-    margins: list[list[float | None]] = [[None] * len(suppliers)] * 2
-    if found is not None:
-        margins = [
-            [value if isfinite(value) else None for value in column.tolist()]
-            for column in (found.entry_cost, found.capacity_value)
-        ]
-    amounts = (
-        column.tolist() for column in (suppliers.cost, plan.orders, plan.expected_deliveries)
-    )
-    return zip(suppliers.names, *amounts, *margins, strict=True)
+def plan_rows(plan: Plan) -> Rows:
+    cells = plan_cells(plan, defined_sensitivities(plan))
+    return [list(cells), *zip(*cells.values(), strict=True)]
+
+
+def plan_cells(plan: Plan, found: Margins | None) -> dict[str, list[Any]]:
+    """`PLAN_COLUMNS`, and packs and tier if there are any, with blanks for what is not defined."""
+    return {"name": list(plan.problem.suppliers.names)} | {
+        heading: [value if isfinite(value) else None for value in column.tolist()]
+        for heading, column in plan_columns(plan, found).items()
+    }
+
+
+def product_rows(
+    products: Iterable[str], cells: Sequence[dict[str, list[Any]]], first: Sequence[str]
+) -> Rows:
+    """One table of each product's `cells`: the `first` columns, then any that only some have."""
+    headings = [*first, *sorted({heading for own in cells for heading in own} - set(first))]
+    yield "product", *headings
+    for product, own in zip(products, cells, strict=True):
+        yield from ((product, *row) for row in zip_longest(*(own.get(h, ()) for h in headings)))
 
 
 def _ending(path: str) -> str:

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from newsvendor.api import evaluate, plot_simulation, simulate
+from newsvendor.cli.messages import warn_of_spot_markets
 from newsvendor.cli.options import (
     add_orders_option,
     add_problem_options,
@@ -46,6 +47,7 @@ def run(options: argparse.Namespace) -> None:
     orders = catalogue.orders(options.orders)
     plan = plan_for(problem, options) if orders is None else evaluate(problem, orders)
     catalogue.warn_if_untried({"": plan})
+    warn_of_spot_markets({"": plan})
     outcome = simulate(plan, options.distribution, options.count, options.seed)
 
     def rows() -> Rows:

@@ -1,7 +1,7 @@
 """The files that a command reads."""
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -11,21 +11,25 @@ import numpy as np
 from newsvendor.api import EXAMPLE_FILE, Plan
 from newsvendor.cli.messages import say
 from newsvendor.files import suppliers
+from newsvendor.files.backups import marked_as_backup
+from newsvendor.files.catalogue import ProductTable, product_table
 from newsvendor.files.correlations import read_correlations
+from newsvendor.files.doubts import warn_of_lead_times
 from newsvendor.files.names import MOST_LISTED, Directory, listed
 from newsvendor.files.orders import ORDERS, orders_in
 from newsvendor.files.problems import problem_in
-from newsvendor.files.products import PRODUCTS, problems_by_product
+from newsvendor.files.products import PRODUCTS, stated_by
 from newsvendor.files.reading import Source, read_table
 from newsvendor.files.table import Table, checked_columns, warn
-from newsvendor.files.terms import Terms
-from newsvendor.files.vocabulary import NOT_MODELLED
+from newsvendor.files.terms import LEARNED, Terms
+from newsvendor.files.vocabulary import TERM_WORDS
 from newsvendor.history import roles
+from newsvendor.history.calibration import calibrate
 from newsvendor.history.estimation import MOST_WARNINGS, Estimate, estimate
 from newsvendor.history.prices import own_prices
 from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
-from newsvendor.model import Demand, Floats, InputError, Problem, Suppliers
+from newsvendor.model import Calibration, Demand, Floats, InputError, Problem, Suppliers
 
 _HISTORY_OPTIONS = ("period", "as_of", "date_order")
 _LIST_NAMES = {"supplier": "name", "item": "product"}  # what a price list calls a history's roles
@@ -43,8 +47,7 @@ class Catalogue:
         self._estimates: dict[str, Estimate] = {}
         self._products = self._correlations = None
         if many and options.products is not None:
-            off = {role: "" for role, heading in options.column if role in NOT_MODELLED}
-            table = read_table(options.products, PRODUCTS, columns=off, **self._reading)
+            table = product_table(options.products, dict(options.column), **self._reading)
             self._products = (
                 table if options.item is None else suppliers.offers_of(table, options.item)
             )
@@ -71,18 +74,35 @@ class Catalogue:
         return next(iter(self._histories.values()))
 
     def estimate(self) -> Estimate:
-        self._moments("", self._one_product())
+        self._moments("", self._one_product().with_roles(stock=[], backup=[]))
         return self._estimates[""]
 
-    def problem(self) -> Problem:
-        return problem_in(self._one_product(), self._terms(), partial(self._moments, ""))
+    def cells(self, field: str) -> list[Any]:
+        """The stock or the backup column, as it is written out again."""
+        if field == "backup":
+            return ["yes" if marked else None for marked in marked_as_backup(self.table)]
+        return [stated_by(self.table, (field,)).get(field)] * len(self.table)
 
-    def problems(self) -> dict[str, Problem]:
-        """A problem for each product. If no file lists them, they are the history's items."""
-        products = self._products
+    def problem(self) -> Problem:
+        table, terms = self._one_product(), self._terms()
+        _check_shape(terms, lambda field: False)
+        warn_of_lead_times(table)
+        return problem_in(table, terms, partial(self._moments, ""), partial(self._learn, ""))
+
+    def products(self, shared_budget: bool = False) -> ProductTable:
+        """If no file lists them, they are the history's items."""
+        products, terms = self._products, self._terms()
         if products is None and "product" not in self.table and any(self._histories):
             products = read_table({"product": list(self._histories)}, PRODUCTS)
-        return problems_by_product(self.table, products, self._terms(), self._moments)
+        as_stated = not self._histories and self._correlations is None
+        moments = None if as_stated else self._moments
+        found = ProductTable(
+            self.table, products, terms, moments, self._learn if self._histories else None
+        )
+        _check_shape(
+            terms, lambda field: found.states(field) or (shared_budget and field == "budget")
+        )
+        return found
 
     def orders(self, given: list[str] | None) -> Floats | None:
         """The buyer's own: numbers, a file, or else the supplier file's column if it has one."""
@@ -143,12 +163,33 @@ class Catalogue:
         return columns if any(wanted) else prices
 
     def _one_product(self) -> Table:
-        """The rows of the history's item, in a list of several."""
+        """A row for each supplier: of the history's item, in a list of several."""
         item = self.history.reading.item if self._histories else None
-        if item is None or len(self.table.labels("product").distinct()) < 2:
-            return self.table
-        self.table = suppliers.offers_of(self.table, item)
+        if item is not None and len(self.table.labels("product").distinct()) > 1:
+            self.table = suppliers.offers_of(self.table, item)
+        self.table = suppliers.one_product(self.table)
         return self.table
+
+    def _learn(self, product: str, table: Table, terms: Terms, risk: float) -> Calibration:
+        """Past demand is used if there is any: only it shows how far off a forecast can be."""
+        history = self._history_of(product)
+        found = calibrate(
+            history,
+            table,
+            price=terms.price or 0.0,
+            salvage=terms.salvage,
+            shortage_cost=terms.shortage_cost,
+            demand=terms.demand if history.demand is None else None,
+            risk=risk,
+            cap=self._options.cap,
+        )
+        say(f"{product}: {found}" if product else str(found))
+        if history.demand is None and terms.demand_std:
+            warn(
+                "the history has no demand, so the safety factor is learned from deliveries alone: "
+                "give --demand-history to test it on demand too"
+            )
+        return found
 
     def _history_of(self, product: str) -> History:
         if not product or "" in self._histories:
@@ -163,7 +204,7 @@ class Catalogue:
         """The suppliers in some or all of the rows, and demand if the history has it."""
         if not self._histories:
             return suppliers.suppliers_from(table, self._correlations), None
-        if "" in self._histories and len(table) < len(self.table):
+        if "" in self._histories and product and len(self.table.known("product").names) > 1:
             raise InputError(
                 "the history has no column of items, so it is of one product: give --column "
                 "item=HEADING, or use newsvendor plan for each"
@@ -177,8 +218,20 @@ class Catalogue:
         return found.suppliers, found.demand
 
 
+def _check_shape(terms: Terms, stated: Callable[[str], bool]) -> None:
+    """`stated` says whether some product gives a field its own value."""
+    limits = ["shortage_risk", "service_level", *["budget"] * (terms.shape != LEARNED)]
+    if terms.shape in (None, "any") or any(map(stated, limits)):
+        return
+    if all(getattr(terms, field) is None for field in limits):
+        needed = " or ".join(f"--{field.replace('_', '-')}" for field in limits)
+        raise InputError(f"--shape {terms.shape} needs {needed}")
+
+
 def _check_files(options: argparse.Namespace) -> None:
     if options.history is None:
+        if getattr(options, "shape", None) == LEARNED:
+            raise InputError(f"--shape {LEARNED} needs --history")
         if options.suppliers is None:
             raise InputError("give a supplier file, or a --history that has prices")
         if options.cap or options.demand_history is not None:
@@ -194,15 +247,18 @@ def _check_files(options: argparse.Namespace) -> None:
 def _columns_by_file(options: argparse.Namespace) -> tuple[dict[str, str], dict[str, str]]:
     """Share out --column between the supplier file and the history.
 
-    A role that both have is the history's, unless it is about prices. Turning it off is for both.
+    A role that both have is the history's, unless it is about prices or other terms.
+    Turning it off is for both.
     """
     given = dict(options.column)
     if options.history is None:
         return {_LIST_NAMES.get(role, role): heading for role, heading in given.items()}, {}
-    given = checked_columns(given, dict.fromkeys([*roles.ROLES, *suppliers.ROLES]))
+    given = checked_columns(given, dict.fromkeys([*roles.ROLES, *suppliers.ROLES]), terms=True)
     if options.suppliers is None:
         return {}, given
-    listed_too = {role for role in given if role in roles.PRICING or not given[role]}
+    listed_too = {
+        role for role in given if role in (*roles.PRICING, *TERM_WORDS) or not given[role]
+    }
     of_list = {
         role: heading
         for role, heading in given.items()

@@ -18,8 +18,8 @@ from newsvendor.cli.values import share
 from newsvendor.model import InputError
 
 PARAMETERS = (
-    *("shortage-risk", "risk", "budget", "budget-risk", "correlation"),
-    *("price", "salvage", "shortage-cost", "demand", "demand-std"),
+    *("shortage-risk", "risk", "fill-rate", "budget", "budget-risk", "correlation"),
+    *("price", "salvage", "shortage-cost", "demand", "demand-std", "stock"),
 )
 
 
@@ -37,7 +37,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     points("--values", nargs="+", type=share, metavar="X", help="its values")
     points("--range", nargs=3, type=share, metavar=("FROM", "TO", "N"), help="N evenly spaced ones")
     add("--pair", nargs=2, metavar="NAME", help="the suppliers of the correlation (default: all)")
-    add_problem_options(parser, required=False)
+    add_problem_options(parser)
     add_search_options(parser)
     add_result_options(parser, "profit against the parameter")
     return parser
@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
     parameter = options.vary.replace("shortage-risk", "risk").replace("-", "_")
     # The option that is varied can be left out: any valid value will do to build the problem.
     if parameter == "risk" and options.shortage_risk is options.service_level is None:
-        options.shortage_risk = 0.5
+        options.shortage_risk = next((risk for risk in values if 0 < risk < 0.5), 0.25)
     elif parameter in ("price", "demand", "budget") and getattr(options, parameter) is None:
         setattr(options, parameter, max(values))
     problem = Catalogue(options).problem()

@@ -6,7 +6,7 @@ from math import isfinite
 
 from newsvendor.model import ZERO_VAR, CvarLimit
 
-_ROLE_NAMES = {"price": "cost", "received": "delivered", "vendor": "supplier"}
+_ROLE_NAMES = {"price": "cost", "received": "delivered", "vendor": "supplier", "on_hand": "stock"}
 
 
 def number(text: str) -> float:

@@ -1,29 +1,40 @@
 """Constraints, from a buyer's terms and from the supplier table's columns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from newsvendor.files.suppliers import names_in
 from newsvendor.files.table import Table, warn
-from newsvendor.files.terms import BUDGET_RISK, Terms
+from newsvendor.files.terms import BUDGET_RISK, LEARNED, Terms
 from newsvendor.model import (
     Budget,
+    Calibration,
     Commitment,
     Constraint,
+    FillRate,
     InputError,
     LinearLimit,
     MaxShare,
     MaxSuppliers,
     ServiceLevel,
+    Shape,
 )
 
 
-def risk_limits(table: Table, terms: Terms) -> list[Constraint]:
+def risk_limits(
+    table: Table, terms: Terms, learn: Callable[[float], Calibration] | None = None
+) -> list[Constraint]:
+    """`learn` gives a history's calibration for a risk."""
     risks: list[Constraint] = []
     if (risk := shortage_risk(terms.shortage_risk, terms.service_level)) is not None:
-        risks.append(ServiceLevel(risk, terms.shortage_cvar))
+        shape: Shape = terms.shape or "any"
+        if shape == LEARNED:
+            if learn is None:
+                raise InputError(f"--shape {LEARNED} needs --history")
+            shape = learn(risk)
+        risks.append(ServiceLevel(risk, terms.shortage_cvar, shape=shape))
     elif terms.shortage_cvar:
         raise InputError("--shortage-cvar needs --shortage-risk")
     if terms.budget is not None:
@@ -32,10 +43,24 @@ def risk_limits(table: Table, terms: Terms) -> list[Constraint]:
         if terms.budget < 0:
             raise InputError(f"--budget must be at least 0, not {terms.budget:g}")
         unit_cost = _number_or_column(terms.budget_unit_cost, table)
-        risks.append(Budget(terms.budget, risk, unit_cost, terms.budget_cvar))
+        risks.append(
+            Budget(terms.budget, risk, unit_cost, terms.budget_cvar, shape=of_spend(terms.shape))
+        )
     elif terms.budget_risk is not None or terms.budget_cvar or terms.budget_unit_cost:
         raise InputError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
+    if terms.fill_rate is not None:
+        if not 0 < terms.fill_rate < 1:
+            raise InputError(
+                "--fill-rate must lie strictly between 0 and 1, as 0.98 or 98%, not "
+                f"{terms.fill_rate:g}"
+            )
+        risks.append(FillRate(terms.fill_rate))
     return risks
+
+
+def of_spend(shape: str | None) -> str:
+    """A calibration is learned from shortfalls, so it says nothing of a budget."""
+    return "any" if shape is None or shape == LEARNED else shape
 
 
 def shortage_risk(risk: float | None, service_level: float | None) -> float | None:

@@ -11,6 +11,7 @@ from newsvendor.files import vocabulary
 from newsvendor.files.headings import key_of, words_of
 from newsvendor.files.names import listed
 from newsvendor.files.table import Table, warn
+from newsvendor.files.tiers import break_positions
 from newsvendor.files.unused import named, unused_columns, warn_of_telltales, warn_of_unmodelled
 from newsvendor.model import Floats, Suppliers
 
@@ -21,7 +22,7 @@ _TIER = re.compile(r"\d\s*\+|[<>≥≤]| \d+-\d|\b(tier|bulk|large|staffel|(from
 
 def warn_of_columns(table: Table, fields: Collection[str], optional: Collection[str]) -> None:
     """An ignored "capacty", or an ignored stock, would change the plan without a word."""
-    unused = unused_columns(table, fields)
+    unused = sorted(set(unused_columns(table, fields)) - set(break_positions(table)))
     absent = {key_of(f): f for f in optional if f not in table and f not in table.roles}
     for j in unused:
         key = table.keys[j]
@@ -31,7 +32,11 @@ def warn_of_columns(table: Table, fields: Collection[str], optional: Collection[
                 f"{table.origin}: column {named(table, j)} is ignored. If it is the "
                 f"{absent[close[0]]}, give --column {absent[close[0]]}={table.headings[j]!r}"
             )
-    warn_of_unmodelled(table, unused, vocabulary.NOT_MODELLED)
+    advice = (
+        "A column of numbers can be given with --column ROLE=HEADING, as the stock, lead_time, "
+        "pack_size, price_break_qty or price_break_cost. "
+    )
+    warn_of_unmodelled(table, unused, vocabulary.TERM_WORDS, advice)
     roles = {"price_unit": "price_unit", "currency": "currency", "unit": "unit", "item": "product"}
     # A description in a price list is a remark on the supplier as often as an item.
     items = [j for j in unused if "descri" not in table.keys[j]]
@@ -43,6 +48,28 @@ def warn_of_columns(table: Table, fields: Collection[str], optional: Collection[
                 f"{table.origin}: column {named(table, j)} is ignored, so any supplier may get an "
                 "order. Give capacity 0 to those that must not, and then --column status="
             )
+
+
+def warn_of_lead_times(table: Table) -> None:
+    """For whoever plans one period."""
+    for j in table.positions("lead_time"):
+        if any(label.strip("0.,") for label in table.sample(j)):
+            warn(
+                f"{table.origin}: a plan for one period takes every order to arrive in time, so it "
+                f"ignores column {named(table, j)}, which only a schedule uses. To accept that: "
+                "--column lead_time="
+            )
+
+
+def warn_of_problem_columns(table: Table) -> None:
+    """For whoever reads only the suppliers."""
+    for field in ("stock", "backup"):
+        for j in table.positions(field):
+            if any(label.strip("0.,") for label in table.sample(j)):
+                warn(
+                    f"{table.origin}: the {field} is part of a Problem and not of its suppliers, "
+                    f"so column {named(table, j)} is ignored. To accept that: --column {field}="
+                )
 
 
 def warn_of_free_offers(table: Table, cost: Floats) -> None:
@@ -76,5 +103,5 @@ def warn_of_tiers(table: Table, suppliers: Suppliers) -> None:
                 return warn(
                     f"{table.origin}: {listed([names[dear], names[cheap]])} look like price tiers "
                     "of one supplier, but are planned as two with independent yields, and both "
-                    "may get an order. Plan with one tier at a time, and keep the best"
+                    "may get an order. If they are tiers, give both rows the same name"
                 )

@@ -13,6 +13,8 @@ from newsvendor.model import InputError
 from newsvendor.model.labels import aligned, labels_of
 
 ORIGIN = "the table"
+MOST_ROWS = 20_000_000  # more than of a file, whose cells are all texts at first
+PIECE = 2**17
 
 
 def read_frame(frame: Any, layout: Layout) -> Table:
@@ -30,7 +32,7 @@ def read_frame(frame: Any, layout: Layout) -> Table:
     headings = [text_of(_cell(heading)) for heading, _ in items]
     columns = [_column(str(heading), values) for heading, values in items]
     count = len(columns[0]) if columns else 0
-    require_size(ORIGIN, count)
+    require_size(ORIGIN, count, MOST_ROWS)
     for heading, column in zip(headings, columns, strict=True):
         if len(column) != count:
             raise InputError(
@@ -38,11 +40,11 @@ def read_frame(frame: Any, layout: Layout) -> Table:
             )
     table = Table(ORIGIN, headings, columns, np.arange(1, count + 1), layout, usual_point=True)
     blank = np.ones(count, bool)
-    for column in columns:
+    for column in sorted(columns, key=lambda column: isinstance(column, list)):  # the quick first
         rows = np.flatnonzero(blank)
         is_array = isinstance(column, np.ndarray)
         blank[rows] = np.isnan(column)[rows] if is_array else [column[i] == "" for i in rows]
-    return table.take(np.flatnonzero(~blank).tolist()) if blank.any() else table
+    return table.take(np.flatnonzero(~blank)) if blank.any() else table
 
 
 def _aligned(items: list[tuple[Any, Any]], layout: Layout) -> list[tuple[Any, Any]]:
@@ -79,13 +81,32 @@ def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
 def _column(heading: str, values: Any) -> Column:
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"column {heading!r} must list a value for each row, not {values!r:.60}")
-    if (
-        getattr(getattr(values, "dtype", None), "kind", None) == "f"
-        and getattr(values, "ndim", 0) == 1
-    ):
-        masked = np.ma.isMaskedArray(values)
-        return np.array(np.ma.filled(values, np.nan) if masked else values, float)  # type: ignore
+    kind = getattr(getattr(values, "dtype", None), "kind", None)
+    if kind is not None and getattr(values, "ndim", 0) == 1 and len(array := np.asanyarray(values)):
+        if kind == "f" or (array.dtype.kind in "iu" and _fit_floats(array)):
+            return np.ma.filled(array.astype(float), np.nan)
+        if array.dtype.kind == "U" and not np.ma.isMaskedArray(array):
+            return _texts(array)
+        values = array.tolist() if kind == "O" and array.dtype == object else values
+    if isinstance(values, list) and set(map(type, values)) == {str}:
+        return list(values)
     return [_cell(value) for value in values]
+
+
+def _fit_floats(integers: np.ndarray) -> bool:
+    return bool(np.all((integers >= -(2**53)) & (integers <= 2**53)))
+
+
+def _texts(array: np.ndarray) -> list[Cell]:
+    """A long column keeps one copy of each text."""
+    if array.size <= PIECE:
+        return list(array.tolist())
+    cells: list[Cell] = []
+    seen: dict[str, str] = {}
+    for start in range(0, array.size, PIECE):
+        piece = array[start : start + PIECE].tolist()
+        cells += map(seen.setdefault, piece, piece)
+    return cells
 
 
 def _cell(value: Any) -> Cell:

@@ -1,78 +1,73 @@
-"""Many products: each one's offers and terms."""
+"""What a table states of each product, as opposed to each offer."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from collections.abc import Collection
+from math import inf, isnan, nan
 from typing import Any
 
 import numpy as np
 
 from newsvendor.files import vocabulary
-from newsvendor.files.headings import Layout
-from newsvendor.files.problems import problem_in
+from newsvendor.files.headings import Layout, key_of
 from newsvendor.files.table import Table
-from newsvendor.files.terms import Terms
-from newsvendor.files.unused import unused_columns, warn_of_unmodelled
-from newsvendor.model import Demand, InputError, Problem, Suppliers
+from newsvendor.files.terms import SHAPE_NAMES
+from newsvendor.model import Floats, Ints
 
-RISKS = ("shortage_risk", "service_level", "budget_risk")
-FIELDS = (
-    *("price", "salvage", "shortage_cost", "demand", "demand_std"),
-    *("budget", "max_suppliers", *RISKS),
+SHARES = ("shortage_risk", "service_level", "budget_risk", "fill_rate")
+NUMBERS = (
+    *("price", "salvage", "shortage_cost", "demand", "demand_std", "stock"),
+    *("backup_cost", "backup_capacity", "budget", "max_suppliers", *SHARES),
 )
+FIELDS = (*NUMBERS, "shape")
 PRODUCTS = Layout(
-    ("product",), FIELDS, {"product": vocabulary.ITEM}, counts=("demand", "demand_std")
+    ("product",),
+    NUMBERS,
+    {"product": vocabulary.ITEM, "stock": vocabulary.STOCK},
+    counts=("demand", "demand_std", "stock"),
 )
 
 
-def problems_by_product(
-    suppliers: Table,
-    products: Table | None,
-    terms: Terms,
-    moments: Callable[[str, Table], tuple[Suppliers, Demand | None]],
-) -> dict[str, Problem]:
-    """`terms` fill the gaps in `products`. Without that table, its columns are the suppliers'.
+def stated_by(table: Table, fields: Collection[str] = FIELDS) -> dict[str, Any]:
+    """The values that the rows of one product give, as `Terms` takes them."""
+    found = stated_columns(table, np.zeros(1, int), fields)
+    return {
+        field: SHAPE_NAMES[int(value)] if field == "shape" else value
+        for field, values in found.items()
+        if not isnan(value := values.item())
+    }
 
-    `moments` is as in `problem_in`, but takes the product first.
+
+def stated_columns(table: Table, starts: Ints, fields: Collection[str]) -> dict[str, Floats]:
+    """A value or NaN for each product, whose rows begin at `starts`. A shape is its position.
+
+    A product's rows may repeat a value or leave it blank, but not disagree.
     """
-    if products is not None:
-        products.names("product")
-        fields = ("product", *FIELDS)
-        warn_of_unmodelled(products, unused_columns(products, fields), vocabulary.NOT_MODELLED)
-    products = products or suppliers
-    stated = _stated(products)
-    offers = (
-        suppliers.split("product") if "product" in suppliers else dict.fromkeys(stated, suppliers)
-    )
-    for product in sorted(stated.keys() ^ offers.keys()):
-        lacking = suppliers if product in stated else products
-        raise InputError(f"{lacking.origin} has no row for the product {product!r}")
-
-    problems, some_budget = {}, any("budget" in given for given in stated.values())
-    for product, given in stated.items():
-        if "shortage_risk" in given or "service_level" in given:
-            given = {"shortage_risk": None, "service_level": None, **given}
-        own = replace(terms, **given)
-        if own.budget is None and some_budget:  # the budget options are for the others
-            own = replace(own, budget_risk=None, budget_cvar=0.0, budget_unit_cost=None)
-        try:
-            problems[product] = problem_in(offers[product], own, partial(moments, product))
-        except InputError as error:
-            raise InputError(f"product {product!r}: {error}") from None
-    return problems
-
-
-def _stated(products: Table) -> dict[str, dict[str, Any]]:
-    """Each product's values. Its rows may repeat a value or leave it blank, but not disagree."""
-    labels = products.texts("product")
-    terms: dict[str, dict[str, Any]] = {label: {} for label in labels}
-    for field in (field for field in FIELDS if field in products):
-        if field == "price" and products.positions("price") == products.positions("cost"):
+    found = {}
+    for field in (field for field in fields if field in table):
+        if field == "price" and table.positions("price") == table.positions("cost"):
             continue  # the only price in a supplier list is what the supplier charges
-        least = -np.inf if field == "salvage" else 0.0
-        values = products.numbers(field, np.nan, share=field in RISKS, least=least)
-        for i in np.flatnonzero(~np.isnan(values)).tolist():
-            first = terms[labels[i]].setdefault(field, values.item(i))
-            if first != values[i]:
-                raise products.error(i, field, f"{labels[i]!r} has {first:g} in an earlier row")
-    return terms
+        values = _values(table, field)
+        found[field] = values if len(starts) == len(table) else np.fmax.reduceat(values, starts)
+        if len(starts) < len(table):
+            for k in np.flatnonzero(np.fmin.reduceat(values, starts) < found[field]).tolist():
+                filled = starts[k] + np.flatnonzero(~np.isnan(values[starts[k] :]))
+                first, other = filled[0], filled[values[filled] != values[filled[0]]][0]
+                cause = f"the product has {table.texts(field, '')[first]} in an earlier row"
+                if field in ("stock", "fill_rate"):
+                    cause += f". If this {field} is each supplier's own, give --column {field}="
+                raise table.error(other, field, cause)
+    return found
+
+
+def _values(table: Table, field: str) -> Floats:
+    if field == "backup_capacity":
+        return np.where(table.labels(field).blank, nan, table.numbers(field, inf))
+    if field != "shape":
+        least = -inf if field == "salvage" else 0.0
+        return table.numbers(field, nan, share=field in SHARES, least=least)
+    labels = table.labels(field)
+    places = {key_of(name): float(k) for k, name in enumerate(SHAPE_NAMES)}
+    values = np.array([places.get(key_of(name), nan) for name in labels.names])[labels.codes]
+    for i in np.flatnonzero(np.isnan(values) & ~labels.blank).tolist():
+        cause = f"{labels.at(i)!r} is none of {', '.join(SHAPE_NAMES)}"
+        raise table.error(i, field, f"{cause}. To ignore the column: --column shape=")
+    return values

@@ -15,16 +15,20 @@ from newsvendor.files.names import Directory, listed
 from newsvendor.files.numbers import currency_code
 from newsvendor.files.reading import Source, read_table
 from newsvendor.files.table import LARGEST_SHARE, Table, checked_columns, warn
+from newsvendor.files.tiers import BREAK_ROLES, break_columns, breaks_in, one_row_each, tier_columns
 from newsvendor.files.units import one_per_unit, unit_costs
 from newsvendor.model import FactorCovariance, Floats, InputError, Suppliers
 
 REQUIRED = ("cost", "yield_mean", "yield_std")
-OPTIONAL = {"capacity": inf, "min_order": 0.0, "fixed_cost": 0.0}  # what a blank cell means
+# What a blank cell means.
+OPTIONAL = {"capacity": inf} | dict.fromkeys(
+    ("min_order", "fixed_cost", "order_cost", "pack_size", "lead_time"), 0.0
+)
 MOST_LOADINGS = 200_000_000
 
 LAYOUT = Layout(
     required=REQUIRED,
-    numeric=(*REQUIRED, *OPTIONAL, "committed", "max_share", "order"),
+    numeric=(*REQUIRED, *OPTIONAL, *BREAK_ROLES, "stock", "committed", "max_share", "order"),
     synonyms={
         "name": (*vocabulary.SUPPLIER, *vocabulary.SUPPLIER_CODE),
         "cost": vocabulary.COST,
@@ -33,6 +37,13 @@ LAYOUT = Layout(
         "capacity": ("max order", "maximum order", "max capacity"),
         "min_order": ("minimum order", "minimum order quantity", "min order qty", "moq"),
         "fixed_cost": ("fixed costs", "setup cost"),
+        "order_cost": ("cost per unit ordered", "prepayment", "prepaid cost"),
+        "pack_size": vocabulary.PACK_SIZE,
+        "lead_time": vocabulary.LEAD_TIME,
+        "price_break_qty": vocabulary.BREAK_QUANTITY,
+        "price_break_cost": vocabulary.BREAK_COST,
+        "stock": vocabulary.STOCK,
+        "backup": ("is backup",),
         "product": (),
         "price_unit": vocabulary.PRICE_UNIT,
         "currency": vocabulary.CURRENCY,
@@ -40,7 +51,9 @@ LAYOUT = Layout(
     },
 )
 FIELDS = tuple(dict.fromkeys([*LAYOUT.synonyms, *LAYOUT.numeric]))
-ROLES = (*FIELDS, "status", *vocabulary.NOT_MODELLED)  # the last are only there to be turned off
+# Other names for roles, as a warning gives them.
+ALIASES = {"pack": ("pack_size",), "price_break": BREAK_ROLES}
+ROLES = (*FIELDS, *ALIASES, "status", "shape", "fill_rate")  # the last are there to be turned off
 
 
 def read_suppliers(
@@ -58,7 +71,9 @@ def read_suppliers(
     ----------
     source : path, "book.xlsx#sheet", DataFrame or mapping of columns
         A row per supplier: cost (per delivered unit), yield_mean and yield_std (shares of the
-        order), and if you like name, capacity, min_order, fixed_cost and loading_1, loading_2, ...
+        order), and if you like name, capacity, min_order, fixed_cost, order_cost, pack_size,
+        lead_time, price_break_qty with price_break_cost, and loading_1, loading_2, ... Further
+        rows with a supplier's name are its price tiers.
     correlation : table, optional
         Between the yields: a matrix or pairs, matched by name.
     encoding, decimal : str, optional
@@ -84,7 +99,8 @@ def read_suppliers(
     array([621.5])
     """
     table = supplier_table(source, encoding=encoding, decimal=decimal, columns=columns, item=item)
-    require_one_product(table)
+    table = one_product(table)
+    doubts.warn_of_problem_columns(table)
     if correlation is None:
         return suppliers_from(table)
     names = names_in(table)
@@ -104,7 +120,10 @@ def supplier_table(
 ) -> Table:
     """The cells of a supplier list, with any further columns that it has."""
     layout = replace(LAYOUT, required=required)
-    columns = checked_columns(columns, ROLES)
+    columns = checked_columns(columns, ROLES, terms=True)
+    for alias in ALIASES.keys() & columns.keys():
+        meant = ALIASES[alias][:1] if columns[alias] else ALIASES[alias]
+        columns = dict.fromkeys(meant, columns[alias]) | columns
     if columns.get("status"):
         raise InputError("a supplier's status is not modelled: give capacity 0 to those not in use")
     table = read_table(source, layout, encoding=encoding, decimal=decimal, columns=columns)
@@ -113,7 +132,14 @@ def supplier_table(
         table = replace(table, headings=["name", *table.headings[1:]])
     if "product" not in table and "product" not in columns:
         table = _with_items(table, item is not None)
-    doubts.warn_of_columns(table, FIELDS, OPTIONAL)
+    # A pack of "box", or a lead time of "2 weeks", is a remark.
+    worded = [
+        role
+        for role in ("pack_size", "lead_time", "stock")
+        if role in table and role not in columns and not table.has_numbers(table.position(role))
+    ]
+    doubts.warn_of_columns(table, [field for field in FIELDS if field not in worded], OPTIONAL)
+    table = table.with_roles(**{role: [] for role in worded})
     return table if item is None else offers_of(table, str(item))
 
 
@@ -145,6 +171,12 @@ def require_one_product(table: Table) -> None:
         )
 
 
+def one_product(table: Table) -> Table:
+    """The table of one product, with one row for each supplier."""
+    require_one_product(table)
+    return one_row_each(table, FIELDS)
+
+
 def names_in(table: Table) -> list[str]:
     """The suppliers' names, or those that they get when the table has none."""
     if "name" in table:
@@ -158,7 +190,9 @@ def terms_in(table: Table) -> dict[str, Any]:
     names = table.names("name") if "name" in table else None
     for field in optional:
         table.require_unmerged(field)
-    return {"cost": _comparable_costs(table), "names": names, **optional}
+    terms = {"cost": _comparable_costs(table), "names": names, **optional}
+    breaks = break_columns(table) and breaks_in(table, names_in(table))
+    return terms | {"price_breaks": breaks} if breaks else terms
 
 
 def _comparable_costs(table: Table) -> Floats:
@@ -185,11 +219,11 @@ def suppliers_from(table: Table, correlations: Correlations | None = None) -> Su
     """The suppliers in a table's rows. `correlations` may cover other suppliers too."""
     terms = terms_in(table)
     mean, std = (table.numbers(field, share=True) for field in ("yield_mean", "yield_std"))
-    factors = [j for j, key in enumerate(table.keys) if re.fullmatch(r"loading\d+", key)]
+    factors = loading_columns(table)
     if factors and correlations is not None:
         raise InputError(f"{table.origin} has loadings, so it cannot take correlations too")
     if factors:
-        spread: dict[str, Any] = {"yield_covariance": _from_loadings(table, factors, std)}
+        spread: dict[str, Any] = {"yield_covariance": from_loadings(table, std)}
     elif correlations is not None:
         spread = _correlated(names_in(table), std, correlations)
     else:
@@ -207,16 +241,22 @@ def supplier_columns(suppliers: Suppliers) -> dict[str, list[Any]]:
         values, blank = getattr(suppliers, field), OPTIONAL.get(field)
         if (values != blank).any():
             columns[field] = [None if value == blank else value for value in values.tolist()]
+    breaks = suppliers.price_breaks
+    tiers = tier_columns([list(breaks.get(name, ())) for name in suppliers.names], None)
     for k, loadings in enumerate(suppliers.yield_covariance.loadings.T, 1):
         columns[f"loading_{k}"] = loadings.tolist()
     for field in columns.keys() - {"name", "cost", *OPTIONAL}:
         columns[field] = [x if x <= LARGEST_SHARE else f"{100 * x}%" for x in columns[field]]
-    return columns
+    return columns | tiers
 
 
-def _from_loadings(table: Table, positions: list[int], std: Floats) -> FactorCovariance:
+def loading_columns(table: Table) -> list[int]:
+    return [j for j, key in enumerate(table.keys) if re.fullmatch(r"loading\d+", key)]
+
+
+def from_loadings(table: Table, std: Floats) -> FactorCovariance:
     """std² = own² + the sum of the squared loadings."""
-    loadings = table.matrix(positions, 0.0, share=True, least=-inf)
+    loadings = table.matrix(loading_columns(table), 0.0, share=True, least=-inf)
     own_variance = std**2 - (loadings**2).sum(axis=1)
     for i in np.flatnonzero(own_variance < -1e-9 * std**2).tolist():
         least = np.linalg.norm(loadings[i])

@@ -24,7 +24,7 @@ from newsvendor.files.headings import (
     text_of,
 )
 from newsvendor.files.labels import Labels, Mask
-from newsvendor.files.names import listed
+from newsvendor.files.names import Directory, listed
 from newsvendor.files.numbers import (
     CellError,
     mark_of_counts,
@@ -33,8 +33,8 @@ from newsvendor.files.numbers import (
     read_number,
 )
 from newsvendor.files.totals import is_total
-from newsvendor.files.vocabulary import NOT_MODELLED
-from newsvendor.model import Floats, InputError
+from newsvendor.files.vocabulary import TERM_WORDS
+from newsvendor.model import Floats, InputError, Ints
 
 MOST_ROWS = 5_000_000
 SAMPLE = 5000  # rows that are evidence enough of what a column holds
@@ -85,6 +85,14 @@ class Table:
     def with_roles(self, **roles: list[int]) -> "Table":
         return replace(self, roles={**self.roles, **roles})
 
+    def with_values(self, field: str, values: Column) -> "Table":
+        """With these cells for a field, in its own column or in a new one."""
+        if field in self:
+            j = self.position(field)
+            return replace(self, columns=[*self.columns[:j], values, *self.columns[j + 1 :]])
+        wider = replace(self, headings=[*self.headings, field], columns=[*self.columns, values])
+        return wider.with_roles(**{field: [len(self.columns)]})
+
     def with_columns(self, columns: Columns) -> "Table":
         """With the roles that the user gives to headings, or to letters of columns."""
         roles = {role: self.headed(heading) if heading else [] for role, heading in columns.items()}
@@ -128,6 +136,13 @@ class Table:
         """An error about the cell in the table's row `i`, for the caller to raise."""
         j = self.position(field)
         heading = f" ({' '.join(self.headings[j].split())})" if self.headings[j] else ""
+        if (
+            "name" in self.layout.synonyms
+            and len(at := self.positions("name")) == 1
+            and j not in at
+        ):
+            name = text_of(self.columns[at[0]][i])
+            cause += f" (supplier {name!r})" * bool(name and repr(name) not in cause)
         return InputError(
             f"{self.origin}, row {self.rows[i]}, column {column_letters(j)}{heading}: {cause}"
         )
@@ -155,6 +170,12 @@ class Table:
         if UNCALCULATED in labels.names:
             raise self.error(column.index(UNCALCULATED), field, UNCALCULATED)
         return labels
+
+    def known(self, field: str) -> Directory:
+        """A column's labels, to be found by other spellings."""
+        if field not in self._directories:
+            self._directories[field] = Directory(self.labels(field).names[1:])
+        return self._directories[field]
 
     def sample(self, j: int) -> list[str]:
         """A column's first distinct labels, without the blank."""
@@ -195,6 +216,10 @@ class Table:
     def numbers(self, field: str | int, blank: float | None = None, **rules: Any) -> Floats:
         """A column of numbers, under the rules of `matrix`."""
         return self.matrix([self.position(field)], blank, **rules)[:, 0]
+
+    def optional(self, field: str, blank: float, **rules: Any) -> Floats:
+        """`numbers`, all of them `blank` if there is no such column."""
+        return self.numbers(field, blank, **rules) if field in self else np.full(len(self), blank)
 
     def matrix(
         self,
@@ -248,15 +273,20 @@ class Table:
 
     def has_numbers(self, j: int) -> bool:
         """False for a column of words only, such as a category. A blank column may be numeric."""
+        if isinstance(self.columns[j], np.ndarray):
+            return True
         texts = self.sample(j) or ["0"]
         return any(text == UNCALCULATED or read_number(text).values for text in texts)
 
-    def take(self, rows: Sequence[int]) -> "Table":
-        columns = [
-            [column[i] for i in rows] if isinstance(column, list) else column[list(rows)]
+    def take(self, rows: Sequence[int] | Ints | slice) -> "Table":
+        at: Any = rows if isinstance(rows, slice) else np.asarray(rows, int)
+        columns: list[Column] = [
+            list(map(column.__getitem__, at.tolist()))
+            if isinstance(column, list) and not isinstance(at, slice)
+            else column[at]
             for column in self.columns
         ]
-        return replace(self, columns=columns, rows=self.rows[list(rows)], whole=self.whole or self)
+        return replace(self, columns=columns, rows=self.rows[at], whole=self.whole or self)
 
     def split(self, field: str) -> dict[str, "Table"]:
         """The rows of each label in a column, in order of first appearance."""
@@ -313,6 +343,10 @@ class Table:
         return mark_of_counts([text for j in counted for text in self.sample(j)], self.usual_point)
 
     @cached_property
+    def _directories(self) -> dict[str, Directory]:
+        return {}
+
+    @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks in the numeric columns."""
         numeric = [j for name in self.layout.numeric for j in self.positions(name)]
@@ -324,17 +358,22 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=3)
 
 
-def checked_columns(columns: Columns | None, roles: Collection[str]) -> dict[str, str]:
-    """The user's choice of headings, which must be for these roles."""
+def checked_columns(
+    columns: Columns | None, roles: Collection[str], *, terms: bool = False
+) -> dict[str, str]:
+    """The user's choice of headings, which must be for these roles.
+
+    Unless the table states `terms`, such as stock, their roles can only be turned off.
+    """
     if not isinstance(columns, Mapping | None):
         raise InputError(f"columns must map roles to headings, not be {columns!r:.60}")
     for role in sorted(map(str, (columns or {}).keys() - set(roles))):
         raise InputError(f"a column cannot be the {role!r}: the roles are {', '.join(roles)}")
-    for role in (role for role in NOT_MODELLED if (columns or {}).get(role)):
-        raise InputError(f"{role} is not modelled, so no column can be given for it")
+    for role in (role for role in TERM_WORDS if not terms and (columns or {}).get(role)):
+        raise InputError(f"{role} is read from a supplier list, and not from a history")
     return {role: text_of(str(heading or "")) for role, heading in (columns or {}).items()}
 
 
-def require_size(origin: str, rows: int) -> None:
-    if rows > MOST_ROWS:
-        raise InputError(f"{origin} has more than {MOST_ROWS:,} rows, which is the limit")
+def require_size(origin: str, rows: int, most: int | None = None) -> None:
+    if rows > (most := most or MOST_ROWS):
+        raise InputError(f"{origin} has more than {most:,} rows, which is the limit")

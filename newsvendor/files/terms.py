@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from newsvendor.model import CvarLimit
+from newsvendor.model import SHAPES, CvarLimit
 
 BUDGET_RISK = 0.05
+LEARNED = "history"  # the shape that stands for a calibration
+SHAPE_NAMES = (*SHAPES, LEARNED)
+FLAT = ("capacity", "min_order", "fixed_cost", "order_cost", "pack_size")  # they fill blank cells
 
 Scoped = Sequence[tuple[str, float]]  # values, each with the column or group that it is for
 
@@ -23,6 +26,8 @@ class Terms:
     shortage_risk: float | None = None
     service_level: float | None = None  # 1 - shortage_risk
     shortage_cvar: CvarLimit = 0.0
+    shape: str | None = None  # of the service level and the budget, or LEARNED
+    fill_rate: float | None = None
     budget: float | None = None
     budget_risk: float | None = None
     budget_cvar: CvarLimit = 0.0
@@ -30,6 +35,12 @@ class Terms:
     capacity: float | None = None
     min_order: float | None = None
     fixed_cost: float | None = None
+    order_cost: float | None = None
+    pack_size: float | None = None
+    stock: float | None = None
+    backup: str | None = None  # a supplier's name
+    backup_cost: float | None = None
+    backup_capacity: float | None = None
     max_suppliers: int | None = None
     max_share: Scoped = ()
     commit: Scoped = ()

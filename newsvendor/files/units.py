@@ -48,6 +48,11 @@ def quantities(table: Table, positions: Sequence[int]) -> Floats:
 
 def unit_costs(table: Table, blank: float | None = None) -> Floats:
     """The cost of one unit, where a column or the heading says that a price is for more."""
+    per = units_per_price(table)
+    return table.numbers("cost", blank, priced=True) / per
+
+
+def units_per_price(table: Table) -> Floats:
     per = np.full(len(table), priced_per(table.heading("cost")))
     if "price_unit" in table:
         labels = table.labels("price_unit")
@@ -56,7 +61,7 @@ def unit_costs(table: Table, blank: float | None = None) -> Floats:
             cause = f"{labels.at(i)!r} does not say how many units the price is for, as 100 would"
             raise table.error(i, "price_unit", f"{cause}. If it is not that: --column price_unit=")
         per = np.where(labels.blank, per, counts)
-    return table.numbers("cost", blank, priced=True) / per
+    return per
 
 
 def _count(price_unit: str) -> float:

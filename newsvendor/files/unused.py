@@ -22,21 +22,23 @@ def named(table: Table, j: int) -> str:
     return f"{column_letters(j)} ({table.headings[j]!r})"
 
 
-def warn_of_unmodelled(table: Table, unused: list[int], kinds: Collection[str]) -> None:
-    """`kinds` are keys of `vocabulary.NOT_MODELLED`. A column of zeros changes nothing."""
+def warn_of_unmodelled(
+    table: Table, unused: list[int], kinds: Collection[str], advice: str = ""
+) -> None:
+    """`kinds` are keys of `vocabulary.TERM_WORDS`. A column of zeros changes nothing."""
     found = {
         j: kind
         for kind in kinds
         for j in unused
         if kind not in table.roles
-        and re.search(vocabulary.NOT_MODELLED[kind], words_of(table.headings[j]))
+        and re.search(vocabulary.TERM_WORDS[kind], words_of(table.headings[j]))
         and any(label.strip("0.,%") for label in table.sample(j))
     }
     if found:
         about = list(dict.fromkeys(found.values()))
         warn(
-            f"{table.origin}: the plan does not model {', '.join(about).replace('_', ' ')}, so it "
-            f"ignores column {', '.join(named(table, j) for j in sorted(found))}. To accept that: "
+            f"{table.origin}: no {' or '.join(about).replace('_', ' ')} is read from column "
+            f"{', '.join(named(table, j) for j in sorted(found))}. {advice}To accept that: "
             + " ".join(f"--column {kind}=" for kind in about)
         )
 

@@ -46,6 +46,23 @@ UNIT = _words("""
     order unit, order uom, purchase unit, unit of measure code, unit of measure, uom, unit, units,
     product uom, oun, bestellmengeneinheit, bme, mengeneinheit, einheit, me, meins, unite,
     unite de mesure, unidad, unidad de medida, unita, unidade, eenheid, 单位""")
+PACK_SIZE = _words("""
+    pack qty, pack, package size, package qty, packaging qty, pallet qty, pallet size, pallet,
+    order multiple, order qty multiple, qty multiple, multiple, lot size, batch size, case size,
+    case qty, case pack, carton qty, box qty, units per pack, units per pallet, units per case,
+    units per carton, units per box, qty per pack, qty per pallet, rounding value, spq, vpe,
+    verpackungseinheit, rundungswert, colisage""")
+STOCK = _words("""
+    on hand, on hand qty, qty on hand, stock on hand, inventory, inventory on hand, current stock,
+    opening stock, bestand, lagerbestand, voorraad, giacenza, existencias""")
+LEAD_TIME = _words("""
+    lead time periods, delivery lead time, delivery time, lieferzeit, delai, delai de livraison,
+    plazo de entrega, levertijd""")
+BREAK_QUANTITY = _words("""
+    break qty, qty break, tier qty, from qty, qty from, scale qty, discount qty, staffelmenge""")
+BREAK_COST = _words("""
+    price break price, break cost, break price, tier cost, tier price, scale price, discount price,
+    discounted price, staffelpreis""")
 
 # The roles of a history's columns. A column plays the first role that it fits.
 HISTORY = {
@@ -186,6 +203,7 @@ STATUSES = {
         storno, abgebrochen, geloscht, annule, annulee, anulado, anulada, cancelado, cancelada,
         annullato, annullata, geannuleerd, anulowane, makulerad, 已取消, 取消, отменен"""),
 }
+YES = _words("yes, y, true, t, 1, x, backup, ja, wahr, oui, vrai, si, sim, verdadero")
 NO = _words("no, n, false, f, 0, nein, falsch, non, faux, falso, nee, -")
 
 UNITS = {
@@ -211,7 +229,7 @@ UNITS = {
 CURRENCY_SIGNS = {"€": "EUR", "EURO": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "RMB": "CNY"}
 
 # Patterns for the words of a heading that would change the answer, were the column understood.
-NOT_MODELLED = {
+TERM_WORDS = {
     "stock": r"on ?hand|inventory|stock(?! (uom|qty|unit|code|no|item))\b|bestand|voorraad"
     r"|giacenza|existencias",
     "lead_time": r"lead ?time|deliv\w* (time|days)|transit time|lieferzeit|delai|plazo|levertijd",

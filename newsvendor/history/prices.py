@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from newsvendor.files.doubts import warn_of_problem_columns
 from newsvendor.files.labels import Labels
 from newsvendor.files.names import Directory, listed, spelling_of, unknown_name
 from newsvendor.files.numbers import currency_code
 from newsvendor.files.reading import Source
-from newsvendor.files.suppliers import offers_of, require_one_product, supplier_table, terms_in
+from newsvendor.files.suppliers import offers_of, one_product, supplier_table, terms_in
 from newsvendor.files.table import Table
 from newsvendor.files.units import unit_costs
 from newsvendor.history.ledger import Ledger
@@ -45,7 +46,8 @@ def price_list(history: History, prices: Source, **reading: Any) -> PriceList:
         prices = supplier_table(prices, ("cost",), **reading)
     if item is not None and len(prices.labels("product").distinct()) > 1:
         prices = offers_of(prices, item)
-    require_one_product(prices)
+    prices = one_product(prices)
+    warn_of_problem_columns(prices)
     known = Directory(prices.names("name"))
     place = {name: i for i, name in enumerate(known.names)}
     places = [place[_match(name, history, known, prices.origin)] for name in names]

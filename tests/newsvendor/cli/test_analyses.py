@@ -104,7 +104,7 @@ def test_many_products_in_one_file(newsvendor):
         (f"evaluate {EXAMPLE} --orders f.csv", "name,order\nSuplier 1,5\n", "is it 'Supplier 1'"),
         (f"evaluate {EXAMPLE} --orders f.csv -o f.csv", "", "would overwrite"),
         (f"sweep {EXAMPLE} --vary price --range 1 2 0.5", "", "a whole N"),
-        ("sweep example --demand 5 --vary salvage --values 1", "", "--price is needed"),
+        ("sweep example --demand 5 --vary salvage --values 1", "", "exceeds price"),
         (f"simulate {EXAMPLE} --count 0", "", "count"),
         ("many s.csv --products f.csv", "product,price\nx,1\n", "no row for the product '=y'"),
         ("many example --products f.csv", "product,price\nx,1\n", "product 'x': --demand is"),

@@ -83,7 +83,7 @@ def test_histories_are_read_without_a_warning(files, periods, expected, newsvend
         (
             "many parts.csv --products products.csv --budget 200000",
             0,
-            ["lead_time", "pallet_qty", "on_hand", "price_break_cost", "each product", "316,057"],
+            ["lead_time", "each product", "273,010"],
         ),
     ],
 )
@@ -221,7 +221,7 @@ def test_a_service_level_is_one_less_the_risk(newsvendor):
     [
         ("--column colour=Red", "the roles are"),
         ("--column ordered=Nothing", "no column 'Nothing' to be the ordered"),
-        ("--column stock=supplier", "not modelled"),
+        ("--column stock=Nothing", "prices.csv has no column 'Nothing' to be the stock"),
         ("--as-of soon", "--as-of must be a date"),
         ("--as-of 01/02/2025", "--as-of must be a date"),
         ("--as-of 2025-01-01", "--as-of needs dates"),

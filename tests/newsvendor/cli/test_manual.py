@@ -11,7 +11,9 @@ BLOCK = re.compile(r"^```console\n(.*?)^```", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["cli.md", "files.md", "history.md", "reports.md"])
+@pytest.mark.parametrize(
+    "page", ["catalogues.md", "cli.md", "files.md", "history.md", "reports.md"]
+)
 def test_the_manual(page, newsvendor):
     Path("docs/images").mkdir(parents=True)
     blocks = BLOCK.findall((DOCS / page).read_text("utf-8").replace("\\\n", ""))

@@ -53,9 +53,9 @@ def test_messages(columns, message):
     [
         ({"Quoted in": ["EUR", "USD"]}, "--column currency='Quoted in'"),
         ({"Currency": ["USD", None]}, "taken for 'USD'"),
-        ({"LeadTime (days)": [3, 9]}, "lead time"),
+        ({"LeadTime": ["3 days", "a week"]}, "lead time"),
         ({"Lagerbestand": [3, 3]}, "stock"),
-        ({"Units per case": [6, 12]}, "pack"),
+        ({"Pcs per reel": [6, 12]}, "pack"),
         ({"Status": ["active", "blocked"]}, "capacity 0"),
         ({"Material": ["x", "y"]}, "--column product='Material'"),
         ({"cost": [10, 0]}, "row 2.*free"),

@@ -1,0 +1,266 @@
+"""Solve a whole catalogue: two tables in, and columns out."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from itertools import pairwise
+from math import nan
+from typing import Any
+
+import numpy as np
+
+import socp
+from newsvendor.algorithms import OPTIMAL_GAP, Options, Solution, solution_at, solutions_of
+from newsvendor.algorithms.batch import Solutions
+from newsvendor.algorithms.many import LARGEST_BATCHED, solutions_by_stack
+from newsvendor.algorithms.solution import Proof
+from newsvendor.api.margins import STATUSES
+from newsvendor.api.plan import Plan
+from newsvendor.api.solving import _explained, options_of
+from newsvendor.errors import InfeasibleError, UnboundedError
+from newsvendor.files.catalogue import ProductTable, product_table
+from newsvendor.files.headings import Columns, text_of
+from newsvendor.files.plain import plain_products
+from newsvendor.files.products import FIELDS
+from newsvendor.files.reading import Source
+from newsvendor.files.suppliers import supplier_table
+from newsvendor.files.terms import Terms
+from newsvendor.model import SHAPES, Floats, InputError, Ints, Problem, checks, form_of
+from newsvendor.model.columns import Products
+from newsvendor.presentation import progress_lines
+
+BLOCK_OFFERS = 250_000  # are read and solved at a time, which bounds the memory
+BLOCK_PROBLEMS = 2_000  # likewise, of the products that need a `Problem`
+
+_DISPROVED = {socp.Status.INFEASIBLE: InfeasibleError, socp.Status.UNBOUNDED: UnboundedError}
+
+
+class PlanTable:
+    """What `solve_table` returns.
+
+    Attributes
+    ----------
+    orders : array with a value for each row of the offers
+        In units; NaN without a plan. A supplier with several tiers has its order in its first
+        row. If all products share the offers, it has a row for each product.
+    products, worst_case_profit, status, reason : a value for each product
+        Its name; its profit or NaN; "optimal", "infeasible", "unbounded", "invalid" or
+        "unsolved"; and why it has no plan, or None. A reason is worked out when it is read.
+
+    Examples
+    --------
+    >>> offers = {"product": ["A"], "cost": [6], "yield_mean": [1], "yield_std": [0]}
+    >>> table = solve_table(offers, price=10, demand=80)
+    >>> table, table.plan("A").fill_rate
+    (<PlanTable: 1 optimal>, 1.0)
+    """
+
+    def __init__(self, catalogue: ProductTable, options: Options) -> None:
+        self._catalogue, self._options = catalogue, options
+        self._orders = np.full(catalogue.starts[-1], nan)  # product by product
+        self._iterations = np.zeros(len(catalogue), int)
+        self._others: dict[int, Solution | Exception] = {}  # all but the plans from stacks
+        self._explained: dict[int, Exception] = {}
+        self.worst_case_profit: Floats = np.full(len(catalogue), nan)
+        self.status = np.full(len(catalogue), "unsolved", "U10")
+        self.orders: Floats = self._orders
+
+    @property
+    def products(self) -> list[str]:
+        return self._catalogue.names
+
+    @property
+    def reason(self) -> Sequence[str | None]:
+        return _Reasons(len(self), self._error)
+
+    def plan(self, product: str | int) -> Plan:
+        """The whole `Plan` of a product, by name or position. If it has none, this raises why."""
+        if isinstance(product, str):
+            if (k := self._catalogue.places.get(text_of(product))) is None:
+                raise InputError(f"there is no product {product!r}")
+        else:
+            k = range(len(self))[product]
+        if (error := self._error(k)) is not None:
+            raise error
+        problem, found = self._catalogue.problem(k), self._others.get(k)
+        if not isinstance(found, Solution):
+            orders = self._orders[slice(*self._catalogue.starts[k : k + 2])].copy()
+            found = solution_at(form_of(problem), orders)
+            found = found._replace(iterations=self._iterations.item(k), proof=Proof(0.0, 0, None))
+        return Plan(problem, found)
+
+    def __len__(self) -> int:
+        return self.status.size
+
+    def __repr__(self) -> str:
+        counts = zip(*np.unique(self.status, return_counts=True), strict=True)
+        return f"<PlanTable: {', '.join(f'{count:,} {status}' for status, count in counts)}>"
+
+    def _error(self, k: int) -> Exception | None:
+        """The algorithms only say that there is no plan. Why is left until someone asks."""
+        error = self._others.get(k)
+        if not isinstance(error, Exception):
+            return None
+        if type(error) in STATUSES and k not in self._explained:
+            self._explained[k] = _explained(error, self._catalogue.problem(k), self._options)
+        return self._explained.get(k, error)
+
+    def _solve(self, executor: Executor | None) -> Iterator[int]:
+        """Block by block: first the stacks, and then what they leave. Yields how many are done."""
+        catalogue, options = self._catalogue, self._options
+        cuts = np.searchsorted(catalogue.starts, range(0, catalogue.starts[-1], BLOCK_OFFERS))
+        for first, stop in pairwise(np.unique([*cuts, len(self)]).tolist()):
+            done, left = first, np.ones(stop - first, bool)
+            plain = not options.watched and plain_products(catalogue, first, stop, LARGEST_BATCHED)
+            for members, found in solutions_by_stack(*plain, executor, options) if plain else ():
+                settled = self._take_stack(members, found)
+                left[settled - first] = False
+                yield (done := done + settled.size)
+            rest = (first + np.flatnonzero(left)).tolist()
+            for start in range(0, len(rest), BLOCK_PROBLEMS):
+                for count in self._solve_each(rest[start : start + BLOCK_PROBLEMS], executor):
+                    yield (done := done + count)
+        self.orders = catalogue.by_row(self._orders)
+
+    def _take_stack(self, members: Products, found: Solutions | Exception) -> Ints:
+        """Returns the positions of the products that it settles."""
+        at = members.position
+        if isinstance(found, Exception):
+            self._others.update(dict.fromkeys(at.tolist(), found))
+            return at
+        settled, shortfall = ~np.isnan(found.outlays), found.moments[:, 0]
+        profit = members.profit(found.outlays, shortfall["expected"], shortfall["deviation"])
+        self.worst_case_profit[at], self._iterations[at] = profit, found.iterations
+        self.status[at[settled]] = "optimal"
+        places = self._catalogue.starts[at[settled], None] + np.arange(found.orders.shape[1])
+        self._orders[places] = found.orders[settled]
+        for member, status in found.disproved.items():
+            self._fail(at.item(member), _DISPROVED[status]())
+            settled[member] = True
+        return at[settled]
+
+    def _solve_each(self, positions: list[int], executor: Executor | None) -> Iterator[int]:
+        """By way of their problems. Yields how many more are done."""
+        catalogue = self._catalogue
+        problems: dict[int, Problem] = {}
+        for k in positions:
+            try:
+                problems[k] = catalogue.problem(k)
+            except InputError as error:
+                self._fail(k, error)
+        yield len(positions) - len(problems)
+        waiting = iter(problems)
+        for chunk, attempts, _ in solutions_of(list(problems.values()), executor, self._options):
+            for found, k in zip(attempts, waiting, strict=False):
+                if isinstance(found, Exception):
+                    self._fail(k, found)
+                    continue
+                self._others[k] = found._replace(prices=None, result=None)
+                self.status[k], self.worst_case_profit[k] = "optimal", found.profit(problems[k])
+                orders = self._orders[slice(*catalogue.starts[k : k + 2])]
+                orders[:] = 0.0
+                tiered = orders.size > found.orders.size
+                orders[catalogue.first_rows(k) if tiered else slice(None)] = found.orders
+            yield len(chunk)
+
+    def _fail(self, k: int, error: Exception) -> None:
+        invalid = isinstance(error, InputError | socp.InputError)
+        self.status[k] = "invalid" if invalid else STATUSES.get(type(error), "unsolved")
+        error.__context__ = error.__traceback__ = None  # they would keep whole tables alive
+        self._others[k] = error
+
+
+class _Reasons(Sequence[str | None]):
+    def __init__(self, count: int, error_of: Callable[[int], Exception | None]) -> None:
+        self._positions, self._error_of = range(count), error_of
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return [self[k] for k in self._positions[at]]
+        error = self._error_of(self._positions[at])
+        return None if error is None else str(error)
+
+    def __repr__(self) -> str:
+        return f"<the reasons of {len(self):,} products>"
+
+
+def solve_table(
+    offers: Source,
+    products: Source = None,
+    *,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Columns | None = None,
+    **settings: Any,
+) -> PlanTable:
+    """`solve` for each product of a catalogue. One without a plan stops no other.
+
+    Parameters
+    ----------
+    offers : path, DataFrame or mapping of columns
+        A supplier list as `read_suppliers` takes it, with a column product.
+    products : table, optional
+        A row per product: product, demand, and any of price, salvage, shortage_cost, demand_std,
+        stock, shortage_risk, service_level, shape, fill_rate, budget, budget_risk, max_suppliers,
+        backup_cost and backup_capacity. By default these columns are sought in `offers`.
+    executor, progress
+        As for `solve_many`.
+    encoding, decimal, columns
+        As for `read_suppliers`.
+    **settings
+        A value for the blanks of any of those columns, such as shortage_risk=0.1; and the
+        settings of `solve`, which apply to each product.
+
+    Returns
+    -------
+    PlanTable
+
+    Raises
+    ------
+    ValueError
+        If a table cannot be read, a product is listed twice, or an offer's product is not listed.
+
+    Examples
+    --------
+    >>> offers = {"product": ["A", "B"], "cost": [6, 7], "yield_mean": [1, 1], "yield_std": [0, 0]}
+    >>> table = solve_table(offers, {"product": ["A", "B"], "demand": [80, -5]}, price=10)
+    >>> table.orders.round(), table.status.tolist()
+    (array([80., nan]), ['optimal', 'invalid'])
+    """
+    terms = _terms({field: settings.pop(field) for field in FIELDS if field in settings})
+    reading: dict[str, Any] = {"encoding": encoding, "decimal": decimal, "columns": columns}
+    listed = supplier_table(offers, **reading)
+    wanted = None if products is None else product_table(products, **reading)
+    catalogue = ProductTable(listed, wanted, terms)
+    return solve_catalogue(catalogue, executor, progress, **settings)
+
+
+def solve_catalogue(
+    catalogue: ProductTable,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    gap: float = OPTIMAL_GAP,
+    **settings: Any,
+) -> PlanTable:
+    """`solve_table` for tables that are already read."""
+    options = options_of(settings, gap)
+    socp.Solver([0.0], **options.settings)  # it checks them
+    table, shown = PlanTable(catalogue, options), 0
+    for done in table._solve(executor):
+        if done > shown and progress_lines.wanted(progress):
+            progress_lines.show_count(shown := done, len(table))
+    return table
+
+
+def _terms(given: dict[str, Any]) -> Terms:
+    shape = given.pop("shape", None)
+    if shape is not None and shape not in SHAPES:
+        raise InputError(f"shape must be one of {', '.join(SHAPES)}, not {shape!r}")
+    numbers: dict[str, Any] = {
+        field: checks.number(field, value) for field, value in given.items() if value is not None
+    }
+    return Terms(shape=shape, **numbers)
