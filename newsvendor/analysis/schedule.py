@@ -152,6 +152,11 @@ class Outlook:
                 "Demand that waits costs nothing: give a backlog cost, a service level or a fill "
                 "rate."
             )
+        if horizon.price is None and not horizon.holding_cost:
+            notes.append(
+                "Stock costs nothing to hold, so these orders may be far larger than needed: give "
+                "a holding cost."
+            )
         return tuple(notes)
 
     @property

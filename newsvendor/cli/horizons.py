@@ -113,7 +113,7 @@ def _with_estimates(
     if not (found := np.flatnonzero(np.isnan(lead) & ~np.isnan(days))).size:
         return lead
     lead = np.where(np.isnan(lead), forecast.in_periods(days), lead)
-    each = [f"{names[i]} {lead[i]:g} ({days[i]:g} days)" for i in found[:MOST_LISTED]]
+    each = [f"{names[i]} {lead[i]:g} ({days[i]:g} d)" for i in found[:MOST_LISTED]]
     more = ", ..." * (found.size > MOST_LISTED)
     say(f"lead times in {forecast.period}s, from the history's medians: {', '.join(each)}{more}")
     return lead

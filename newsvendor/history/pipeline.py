@@ -96,7 +96,7 @@ def _with_open_roles(table: Table, choices: Choices) -> tuple[Table, bool]:
     """And whether it tells only of what is still to come."""
     given = table.with_columns(choices.columns)
     table, due = with_roles(table, choices.columns), _free(given, "due", _DUE)
-    if "due" not in choices.columns and "due" not in table and due:
+    if "due" not in table and due:
         # Here a due date is no stand-in for the order's, and it may be the name of a period.
         table = table.with_roles(
             **{r: [] for r, at in table.roles.items() if at == due} | {"due": due}
@@ -138,7 +138,11 @@ def _due_periods(ledger: Ledger, calendar: Calendar, forecast: Forecast, lead: F
         table.position("due")  # which says what is missing
         ledger.refuse(~stated & labels[placed].blank, "due", "the cell is blank")
     due = _periods(ledger, "due", stated, calendar, forecast)
-    ledger.remark(~stated, "taken to be due a lead time after the order")
+    ledger.doubt(
+        ~stated,
+        "open orders with no due date are expected a lead time after they were placed",
+        "If a column tells when they are due, give --column due=HEADING",
+    )
     return np.where(
         stated, due, _periods(ledger, placed, ~stated, calendar, forecast) + lead.astype(int)
     )

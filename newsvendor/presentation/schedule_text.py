@@ -183,11 +183,11 @@ def no_schedule(horizon: Horizon, period: int | None, found: Conflict) -> Diagno
     supply += arrivals[arrivals > 0] @ suppliers.capacity[arrivals > 0]
     if supply < (demand := sum(one.mean for one in horizon.demand[: period + 1])):
         message += (
-            f" By then stock and deliveries average at most {supply:,.10g}, against a demand of "
-            f"{demand:,.10g}, so the lowest risk that holds for any shape is 1."
+            f" By then stock and deliveries average at most {amount(supply)}, against a demand of "
+            f"{amount(demand)}, so the lowest risk that holds for any shape is 1."
         )
     elif not found.remedies and found.stopped_after is None:
-        message += " Loosening one constraint is not enough for all periods."
+        message += " No looser setting of one constraint is enough."
     return replace(plain, message=message)
 
 

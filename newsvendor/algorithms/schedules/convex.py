@@ -51,9 +51,12 @@ def solve_periods(periods: Periods, opening: Opening, options: Options) -> Sched
 
 def _tightened(periods: Periods, policy: Policy, allowed_for: Floats) -> Policy:
     """Where nothing prices it, the program may overstate a surprise, and the responses with it."""
-    if not periods.memory:
-        return policy
-    real = surprises(periods, policy)
-    share = real / np.maximum(np.maximum(allowed_for, real), 1e-300)
     cause = np.maximum(np.arange(periods.length)[:, None] - 1 - np.arange(periods.memory), 0)
-    return policy._replace(responses=policy.responses * share[cause][:, None])
+    stated, before = policy.responses, allowed_for
+    for _ in range(periods.length if periods.memory else 0):  # each pass settles one more period
+        real = np.minimum(surprises(periods, policy), allowed_for)
+        if np.abs(real - before).max() <= 1e-9 * periods.unit:
+            break
+        share, before = real / np.where(allowed_for > 0, allowed_for, inf), real
+        policy = policy._replace(responses=stated * share[cause][:, None])
+    return policy

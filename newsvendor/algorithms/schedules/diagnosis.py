@@ -53,30 +53,30 @@ def diagnose_horizon(horizon: Horizon, time_limit: float) -> tuple[int | None, C
         return True
 
     given, period, remedies = horizon.constraints, None, []
-    members = list(range(len(given)))
+    members, last = list(range(len(given))), len(horizon) - 1
     reach = _Unknown(horizon.suppliers, horizon.demand[0], float(horizon.suppliers.cost.max()))
 
-    def remedy(j: int, loosening: Loosening) -> Remedy | None:
+    def remedy(j: int, loosening: Loosening, until: int) -> Remedy | None:
         def loosened(steps: int) -> Constraint:
             setting = loosening.above(loosening.impossible, steps)
             return loosening.of(given[j], min(setting, loosening.loosest))
 
         def enough(steps: int) -> bool:
-            return possible([*given[:j], loosened(steps), *given[j + 1 :]])
+            return possible([*given[:j], loosened(steps), *given[j + 1 :]], until)
 
         most = min(ceil((loosening.loosest - loosening.impossible) / loosening.step), MOST_STEPS)
         if not enough(most):
             return None
-        return Remedy(j, loosened(bisect_left(range(most), True, 1, key=enough)), True, True)
+        return Remedy(j, loosened(bisect_left(range(most), True, 1, key=enough)), until == last, True)
 
     try:
-        period = bisect_left(range(len(horizon) - 1), True, key=lambda t: not possible(given, t))
+        period = bisect_left(range(last), True, key=lambda t: not possible(given, t))
         for j in range(len(given)):
             if len(members) > 1 and not possible([given[k] for k in members if k != j], period):
                 members.remove(j)
         for j in members:
             for loosening in given[j].loosenings(reach):
-                if found := remedy(j, loosening):
+                if found := remedy(j, loosening, last) or remedy(j, loosening, period):
                     remedies.append((found, loosening))
         stopped = None
     except _OutOfTime:
