@@ -1,15 +1,18 @@
 """`newsvendor many`"""
 
 import argparse
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from newsvendor.api import Plan, defined_sensitivities
+from newsvendor.api import OPTIMAL_GAP, Plan, defined_sensitivities
+from newsvendor.api.portfolio import portfolio_page, solve_portfolio
+from newsvendor.api.solving import options_of
 from newsvendor.api.tables import PlanTable, solve_catalogue
 from newsvendor.cli.messages import say, warn_of_spot_markets
 from newsvendor.cli.options import (
+    AMOUNT,
     add_problem_options,
     add_search_options,
     new_command,
@@ -25,11 +28,15 @@ from newsvendor.cli.results import (
     product_rows,
 )
 from newsvendor.cli.sources import Catalogue
+from newsvendor.errors import InfeasibleError
 from newsvendor.files.names import MOST_LISTED
 from newsvendor.files.products import FIELDS
 from newsvendor.files.table import warn
+from newsvendor.files.writing import write_text
 from newsvendor.model import InputError
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
+
+COLUMNS = (*PLAN_COLUMNS, "error")
 
 Outcomes = Mapping[str, Plan | str]  # each product's plan, or why it has none
 
@@ -40,6 +47,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         "many",
         "plan many products at once",
         "suppliers.csv --products products.csv --shortage-risk 0.1 -o orders.csv",
+        "suppliers.csv --products products.csv --total-budget 400 --report plan.html",
     )
     parser.add_argument(
         "--products",
@@ -50,23 +58,49 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     )
     add_problem_options(parser)
     add_search_options(parser)
-    add_result_options(parser)
+    add = parser.add_argument_group("what the products share").add_argument
+    add("--total-budget", **AMOUNT, help="the most to spend on all; --budget is for each one")
+    add("--supplier-capacity", metavar="FILE", help="rows of name and capacity, over all products")
+    add = add_result_options(parser).add_argument
+    add("--report", metavar="FILE", help="plan the products together, and write one .html page")
     return parser
 
 
 def run(options: argparse.Namespace) -> int:
-    check_destinations(options)
+    check_destinations(options, pictured=False)
     catalogue = Catalogue(options, many=True)
+    if options.total_budget is options.supplier_capacity is options.report is None:
+        return _plan_apart(catalogue, options)
+    _plan_together(catalogue, options)
+    return 0
+
+
+def _plan_together(catalogue: Catalogue, options: argparse.Namespace) -> None:
+    portfolio, settings = catalogue.portfolio(), settings_from(options)
+    try:
+        plan = solve_portfolio(portfolio, options_of(settings, settings.pop("gap", OPTIMAL_GAP)))
+    except InfeasibleError as error:
+        str(error)  # diagnose now, while Ctrl-C still ends the command cleanly
+        raise
+    _warn(catalogue, plan.plans, options)
+    if options.report is not None:
+        write_text(options.report, portfolio_page(plan, "Order plan", options.warnings))
+
+    def rows() -> Rows:
+        cells = [plan_cells(each, None) for each in plan.plans.values()]
+        return product_rows(plan.plans, cells, COLUMNS)
+
+    deliver(options, plan.__str__, plan.to_dict, rows)
+
+
+def _plan_apart(catalogue: Catalogue, options: argparse.Namespace) -> int:
     found = solve_catalogue(catalogue.products(), **settings_from(options))
     invalid = np.flatnonzero(found.status == "invalid").tolist()
     if len(invalid) == len(found):
         raise InputError(found.reason[0])
     outcomes = {product: _outcome(found, k) for k, product in enumerate(found.products)}
     solved = {product: plan for product, plan in outcomes.items() if isinstance(plan, Plan)}
-    catalogue.warn_if_untried(solved)
-    warn_of_spot_markets(solved)
-    if options.budget is not None:
-        _warn_of_total(solved.values(), options.budget)
+    _warn(catalogue, solved, options)
     deliver(options, lambda: _text(outcomes), lambda: _record(outcomes), lambda: _rows(outcomes))
     for k in invalid[:MOST_LISTED]:
         say(str(found.reason[k]))
@@ -82,12 +116,16 @@ def _outcome(found: PlanTable, k: int) -> Plan | str:
     return reason.removeprefix(f"product {found.products[k]!r}: ")
 
 
-def _warn_of_total(plans: Collection[Plan], budget: float) -> None:
-    if len(plans) > 1:
-        spend = sum(plan.expected_spend for plan in plans)
+def _warn(catalogue: Catalogue, plans: Mapping[str, Plan], options: argparse.Namespace) -> None:
+    catalogue.warn_if_untried(plans)
+    warn_of_spot_markets(plans)
+    if options.budget is not None and len(plans) > 1:
+        spend = sum(plan.expected_spend for plan in plans.values())
         warn(
-            f"--budget {budget:,.10g} applies to each product, not to all together: the "
+            f"--budget {options.budget:,.10g} applies to each product, not to all together: the "
             f"{len(plans):,} plans expect to spend {amount(spend)}"
+            + ". To limit that, give --total-budget"
+            * (options.total_budget is None)
         )
 
 
@@ -124,4 +162,4 @@ def _rows(outcomes: Outcomes) -> Rows:
         else {"error": [plan]}
         for plan in outcomes.values()
     ]
-    return product_rows(outcomes, found, (*PLAN_COLUMNS, "error"))
+    return product_rows(outcomes, found, COLUMNS)

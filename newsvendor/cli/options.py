@@ -85,6 +85,7 @@ def add_file_options(parser: argparse.ArgumentParser, needs_history: bool = Fals
 
 def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
+    parser.set_defaults(total_budget=None)
     add = parser.add_argument_group("prices and demand").add_argument
     add_price_options(add, required=False)
     add("--demand", **AMOUNT, help="mean demand; needed unless a history gives it")

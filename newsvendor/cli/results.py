@@ -45,8 +45,11 @@ def add_plan_result_options(parser: argparse.ArgumentParser) -> None:
     add("--all", action="store_true", help=f"print every supplier, not only {MOST_ROWS}")
 
 
-def check_destinations(options: argparse.Namespace) -> None:
-    """Refuse what cannot be written before the work is done, and never overwrite an input."""
+def check_destinations(options: argparse.Namespace, pictured: bool = True) -> None:
+    """Refuse what cannot be written before the work is done, and never overwrite an input.
+
+    `pictured` is whether the command's report has pictures.
+    """
     given = [getattr(options, name, None) for name in INPUTS]
     inputs = [path for entry in given for path in (entry if isinstance(entry, list) else [entry])]
     for name, endings in ENDINGS.items():
@@ -58,7 +61,7 @@ def check_destinations(options: argparse.Namespace) -> None:
             raise InputError(f"--{name}: there is no folder {str(Path(path).parent)!r}")
         if any(_same_file(path, file_and_sheet(source)[0]) for source in inputs if source):
             raise InputError(f"--{name} would overwrite the input file {path!r}")
-        if name != "output":
+        if name == "plot" or (name == "report" and pictured):
             require_matplotlib()
         elif _ending(path) == "xlsx":
             require_excel(path)

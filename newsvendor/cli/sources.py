@@ -12,7 +12,9 @@ from newsvendor.api import EXAMPLE_FILE, Plan
 from newsvendor.cli.messages import say
 from newsvendor.files import suppliers
 from newsvendor.files.backups import marked_as_backup
+from newsvendor.files.capacities import CAPACITIES, capacities_in
 from newsvendor.files.catalogue import ProductTable, product_table
+from newsvendor.files.constraints import budget_of
 from newsvendor.files.correlations import read_correlations
 from newsvendor.files.doubts import warn_of_lead_times
 from newsvendor.files.names import MOST_LISTED, Directory, listed
@@ -30,6 +32,7 @@ from newsvendor.history.prices import own_prices
 from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
 from newsvendor.model import Calibration, Demand, Floats, InputError, Problem, Suppliers
+from newsvendor.model.portfolio import Portfolio
 
 _HISTORY_OPTIONS = ("period", "as_of", "date_order")
 _LIST_NAMES = {"supplier": "name", "item": "product"}  # what a price list calls a history's roles
@@ -89,7 +92,7 @@ class Catalogue:
         warn_of_lead_times(table)
         return problem_in(table, terms, partial(self._moments, ""), partial(self._learn, ""))
 
-    def products(self, shared_budget: bool = False) -> ProductTable:
+    def products(self) -> ProductTable:
         """If no file lists them, they are the history's items."""
         products, terms = self._products, self._terms()
         if products is None and "product" not in self.table and any(self._histories):
@@ -99,10 +102,19 @@ class Catalogue:
         found = ProductTable(
             self.table, products, terms, moments, self._learn if self._histories else None
         )
-        _check_shape(
-            terms, lambda field: found.states(field) or (shared_budget and field == "budget")
-        )
+        _check_shape(terms, found.states)
         return found
+
+    def portfolio(self) -> Portfolio:
+        products, terms = self.products(), self._terms()
+        problems = {name: products.problem(k) for k, name in enumerate(products.names)}
+        capacity = budget = None
+        if (path := self._options.supplier_capacity) is not None:
+            names = (name for problem in problems.values() for name in problem.suppliers.names)
+            capacity = capacities_in(read_table(path, CAPACITIES, **self._reading), names)
+        if terms.total_budget is not None:
+            budget = budget_of("--total-budget", terms.total_budget, self.table, terms)
+        return Portfolio(problems, capacity=capacity, budget=budget)
 
     def orders(self, given: list[str] | None) -> Floats | None:
         """The buyer's own: numbers, a file, or else the supplier file's column if it has one."""
@@ -220,7 +232,8 @@ class Catalogue:
 
 def _check_shape(terms: Terms, stated: Callable[[str], bool]) -> None:
     """`stated` says whether some product gives a field its own value."""
-    limits = ["shortage_risk", "service_level", *["budget"] * (terms.shape != LEARNED)]
+    budgets = ["budget", *["total_budget"] * (terms.total_budget is not None)]
+    limits = ["shortage_risk", "service_level", *budgets * (terms.shape != LEARNED)]
     if terms.shape in (None, "any") or any(map(stated, limits)):
         return
     if all(getattr(terms, field) is None for field in limits):

@@ -124,7 +124,7 @@ class ProductTable:
 
     @cached_property
     def _some_budget(self) -> bool:
-        return self.states("budget")
+        return self.terms.total_budget is not None or self.states("budget")
 
     def _terms(self, k: int, offers: Table) -> Terms:
         if self.products is None:

@@ -38,14 +38,7 @@ def risk_limits(
     elif terms.shortage_cvar:
         raise InputError("--shortage-cvar needs --shortage-risk")
     if terms.budget is not None:
-        risk = BUDGET_RISK if terms.budget_risk is None else terms.budget_risk
-        _require_risk("--budget-risk", risk)
-        if terms.budget < 0:
-            raise InputError(f"--budget must be at least 0, not {terms.budget:g}")
-        unit_cost = _number_or_column(terms.budget_unit_cost, table)
-        risks.append(
-            Budget(terms.budget, risk, unit_cost, terms.budget_cvar, shape=of_spend(terms.shape))
-        )
+        risks.append(budget_of("--budget", terms.budget, table, terms))
     elif terms.budget_risk is not None or terms.budget_cvar or terms.budget_unit_cost:
         raise InputError("--budget-risk, --budget-cvar and --budget-unit-cost need --budget")
     if terms.fill_rate is not None:
@@ -58,9 +51,15 @@ def risk_limits(
     return risks
 
 
-def of_spend(shape: str | None) -> str:
-    """A calibration is learned from shortfalls, so it says nothing of a budget."""
-    return "any" if shape is None or shape == LEARNED else shape
+def budget_of(flag: str, limit: float, table: Table, terms: Terms) -> Budget:
+    risk = BUDGET_RISK if terms.budget_risk is None else terms.budget_risk
+    _require_risk("--budget-risk", risk)
+    if limit < 0:
+        raise InputError(f"{flag} must be at least 0, not {limit:g}")
+    unit_cost = _number_or_column(terms.budget_unit_cost, table)
+    # A calibration is learned from shortfalls, so it says nothing of spend.
+    shape = "any" if terms.shape is None or terms.shape == LEARNED else terms.shape
+    return Budget(limit, risk, unit_cost, terms.budget_cvar, shape=shape)
 
 
 def shortage_risk(risk: float | None, service_level: float | None) -> float | None:

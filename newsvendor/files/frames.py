@@ -98,7 +98,12 @@ def _fit_floats(integers: np.ndarray) -> bool:
 
 
 def _texts(array: np.ndarray) -> list[Cell]:
-    """A long column keeps one copy of each text."""
+    """Runs of one text, and the repeats in a long column, share one copy of it."""
+    starts = np.flatnonzero(np.append(True, array[1:] != array[:-1]))
+    if starts.size < array.size / 2:
+        return list(
+            array[starts].astype(object).repeat(np.diff(starts, append=array.size)).tolist()
+        )
     if array.size <= PIECE:
         return list(array.tolist())
     cells: list[Cell] = []

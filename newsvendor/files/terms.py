@@ -29,6 +29,7 @@ class Terms:
     shape: str | None = None  # of the service level and the budget, or LEARNED
     fill_rate: float | None = None
     budget: float | None = None
+    total_budget: float | None = None  # of all products; the next three are for it too
     budget_risk: float | None = None
     budget_cvar: CvarLimit = 0.0
     budget_unit_cost: str | None = None  # a number or a column

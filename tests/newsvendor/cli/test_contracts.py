@@ -167,3 +167,47 @@ def test_a_bad_term_is_one_message(text, options, words, newsvendor):
     run = newsvendor(f"plan s.csv {DEMAND} {options}", s=text)
     assert (run.code, run.err.count("\n")) == (2, 1)
     assert words in run.err
+
+
+TWO = f"product,{H},price\nx,A,5,1,0,10\nx,B,7,1,0,\ny,A,5,1,0,20\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "orders"),
+    [
+        ("--total-budget 600 --budget-risk 20% --shape normal", [20, 0, 100]),
+        ("--total-budget 600 --budget 400", [40, 0, 80]),
+        ("--supplier-capacity c.csv", [30, 70, 100]),
+    ],
+)
+def test_products_share_limits(options, orders, newsvendor):
+    line = f"many s.csv --demand 100 {options} --json"
+    run = newsvendor(line, s=TWO, c="Vendor,Total capacity\na,130\nB,\n")
+    x, y = run.json["products"]
+    assert x["orders"] + y["orders"] == pytest.approx(orders, abs=1e-4)
+    assert ("applies to each product" in run.err) == ("--budget " in options)
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "words"),
+    [
+        ("--supplier-capacity c.csv", 2, "row 2, column A (name): 'C' is not a known supplier"),
+        ("--supplier-capacity c.csv -o c.csv", 2, "would overwrite"),
+        ("--total-budget -1", 2, "--total-budget must be at least 0"),
+        ("--total-budget 600 --shortage-risk 0.1", 1, "smallest budget"),
+    ],
+)
+def test_shared_limits_that_will_not_do(options, code, words, newsvendor):
+    run = newsvendor(f"many s.csv --demand 100 {options}", s=TWO, c="name,capacity\nC,5\n")
+    assert (run.code, run.out) == (code, "") and words in run.err
+
+
+def test_parts_become_whole_pallets_within_a_total_budget(newsvendor):
+    files = f"{EXPORTS / 'parts.csv'} --products {EXPORTS / 'products.csv'}"
+    run = newsvendor(f"many {files} --total-budget 200000 -o o.csv --report r.html --json")
+    with open("o.csv") as written, open(EXPORTS / "parts.csv") as given:
+        pairs = list(zip(csv.DictReader(written), csv.DictReader(given), strict=True))
+    assert all(float(o["order"]) == float(o["packs"]) * int(p["pallet_qty"]) for o, p in pairs)
+    spend = sum(float(o["cost"]) * float(o["expected_delivery"]) for o, _ in pairs)
+    assert spend < run.json["budget_used"] == pytest.approx(199_000, abs=1000)
+    assert "Housing" in Path("r.html").read_text("utf-8")
