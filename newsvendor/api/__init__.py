@@ -15,6 +15,7 @@ from newsvendor.api.outcomes import (
     worst_case,
 )
 from newsvendor.api.plan import Plan, plan_text
+from newsvendor.api.portfolio import PortfolioPlan
 from newsvendor.api.precompiling import precompile
 from newsvendor.api.reports import (
     plot_allocation,
@@ -26,3 +27,4 @@ from newsvendor.api.reports import (
 )
 from newsvendor.api.schedules import HorizonSimulation, Schedule
 from newsvendor.api.solving import cone_program, evaluate, solve, solve_many
+from newsvendor.api.tables import PlanTable, solve_table

@@ -11,6 +11,7 @@ from newsvendor.model.form import Caps, Form, Linear
 from newsvendor.model.horizon import Horizon, period_label, period_names, problems_of
 from newsvendor.model.joint import Joint, joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
+from newsvendor.model.portfolio import Portfolio
 from newsvendor.model.problem import (
     Problem,
     cost_of_shortfall,
