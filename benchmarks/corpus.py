@@ -20,12 +20,12 @@ import scipy.io
 import scipy.sparse as sp
 
 import socp
+from benchmarks.quadratic_form import NO_BOUND, cone_form
 from socp.command import run_command
 
 LIMIT = 12.0  # seconds for one solver on one problem
 SHIFT = 0.01
 TOLERANCE = 1e-5
-NO_BOUND = 1e19
 CLAIMS = ("optimal", "infeasible", "unbounded")
 
 Expected = float | str | None  # the optimum, "infeasible" or "unbounded", or unknown
@@ -40,10 +40,12 @@ class Answer(NamedTuple):
 
 
 def load(path: str | Path) -> socp.Program:
-    """A CBF file, its integers relaxed, or a .mat file of  min c'x,  Ax = b,  lo <= x <= hi."""
+    """A CBF file, its integers relaxed, or a .mat file of a linear or a quadratic program."""
     if Path(path).suffix != ".mat":
         return socp.read_cbf(path, relax_integers=True)
     fields = scipy.io.loadmat(path, simplify_cells=True)
+    if "P" in fields:
+        return cone_form(fields)
     fields = fields.get("Problem", fields)
     fields = {**fields.get("aux", {}), **fields}
     c, b, lo, hi = (_vector(fields[name]) for name in ("c", "b", "lo", "hi"))

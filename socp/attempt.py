@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from socp import inputs, watching
+from socp.boost import Boost, inequalities, settle, undo
 from socp.engine import workspace as ws
 from socp.engine.termination import INACCURATE
 from socp.jit import foresee
@@ -15,13 +16,10 @@ from socp.kkt.sparse import Sparse
 from socp.result import Result, Status
 from socp.settings import Settings
 
+BOOSTED_AIM = 1e-2  # of the tolerance, because undoing a boost costs digits
 WORK_PER_CALL = 2e8  # operations between returns to Python, where Ctrl-C is noticed
 
-_VERDICTS = {
-    ws.OPTIMAL: Status.OPTIMAL,
-    ws.INFEASIBLE: Status.INFEASIBLE,
-    ws.UNBOUNDED: Status.UNBOUNDED,
-}
+_CERTIFICATES = {ws.INFEASIBLE: Status.INFEASIBLE, ws.UNBOUNDED: Status.UNBOUNDED}
 
 read = np.void.__getitem__  # a field of the state, ten times faster than the record's own way
 
@@ -29,10 +27,11 @@ read = np.void.__getitem__  # a field of the state, ten times faster than the re
 class Attempt(NamedTuple):
     regularisation: float = 1e-8  # of the sparse solver
     shrink_loose_rows: bool = True
-    from_given_start: bool = False
+    start: int = ws.OWN
+    watch_cones: bool = True
 
 
-PLAIN, FROM_GIVEN_START = Attempt(), Attempt(from_given_start=True)
+PLAIN = Attempt()
 
 
 class Prepared:
@@ -42,9 +41,26 @@ class Prepared:
         self.problem = problem
         self.work = ws.allocate(problem.given, problem.indptr, problem.indices, problem.cones)
         self.analyses: dict[tuple[str, float | None], tuple[str, KKT, float]] = {}
+        self.unboosted = self.work
+        self.boosts: tuple[Boost, ...] = ()  # that have led from there to here
+
+    def boosted(self, boost: Boost) -> "Prepared":
+        """The same problem after a boost, holding the same iterate and sharing c."""
+        work, old, (G, h, _) = self.work, self.problem, inequalities(self.work)
+        problem = inputs.updated(old, None, boost.apply(G, 1), boost.apply(h, 1), None, None)
+        new = Prepared(problem._replace(given=problem.given._replace(c=old.given.c)))
+        new.unboosted, new.boosts = self.unboosted, (*self.boosts, boost)
+        if problem.indices is old.indices:
+            new.analyses = self.analyses
+        state, tau = new.work.state, work.point.z[ws.TAU]
+        state.boosted, state.floor = True, work.state.floor
+        state.h_norm, state.c_norm = work.state.h_norm, work.state.c_norm
+        x, s, y, z = watching.in_callers_units(work, (), work.point, tau)
+        new.work.point.all[:] = np.r_[x, y, boost.apply(z, -1), tau, 0 * y, boost.apply(s, 1), 0]
+        return new
 
     def configure(
-        self, name: str, attempt: Attempt, settings: Settings, iterations: int
+        self, name: str, attempt: Attempt, settings: Settings, spent: int = 0
     ) -> tuple[str, KKT, float]:
         """Make the loop ready to start. Returns what `kkt.choice.choose` does."""
         key = name, settings.memory_limit
@@ -57,31 +73,35 @@ class Prepared:
         state = self.work.state
         state["outcome"] = ws.UNSTARTED
         state["tolerance"] = settings.tolerance
-        state["aim"] = min(settings.aim or inf, settings.tolerance)
-        state["max_iterations"] = min(iterations, 2**62)
+        aim = settings.tolerance * (BOOSTED_AIM if self.boosts else 1)
+        state["aim"] = min(settings.aim or inf, aim)
+        state["max_iterations"] = min(settings.max_iterations - spent, 2**62)
         state["curvature"] = settings.corrector
         state["shrink_loose_rows"] = attempt.shrink_loose_rows
-        state["start_is_given"] = attempt.from_given_start
+        state["start"], state["watch_cones"] = attempt.start, attempt.watch_cones
         return analysis
 
 
-def needs_confirming(state: ws.State) -> bool:
-    return bool(read(state, "best_is_huge") or not read(state, "shrink_loose_rows"))
-
-
-def read_result(work: ws.Workspace, kkt: str, interruption: Status | None) -> Result:
+def read_result(prepared: Prepared, kkt: str, interruption: Status | None) -> Result:
+    work, boosts = prepared.work, prepared.boosts
     state, best, p = work.state, work.best, work.data.cones.equalities
     error, objective = float(read(state, "best_error")), float(read(state, "best_objective"))
     if interruption:
-        x, s, y, z = watching.in_callers_units(work, best, best.z[ws.TAU])
+        x, s, y, z = watching.in_callers_units(work, boosts, best, best.z[ws.TAU])
         return Result(interruption, x, s, y, z, objective, 0, error, kkt)
 
     x, s, y, z = best.x.copy(), best.s[p:-1].copy(), best.z[:p].copy(), best.z[p:-1].copy()
+    verdict = _CERTIFICATES.get(read(state, "verdict"), Status.OPTIMAL)
+    if boosts:
+        (s, z), is_ray = undo(boosts, s, z), verdict == Status.UNBOUNDED
+        if verdict != Status.INFEASIBLE:
+            residual = settle(s, prepared.unboosted, boosts, x, tau=0 if is_ray else 1)
+            error = max(error, residual * (min(state.c_unit, 1) if is_ray else 1 / state.h_norm))
     if error <= read(state, "tolerance"):
-        status = _VERDICTS[read(state, "verdict")]
+        status = verdict
     elif read(state, "outcome") == ws.OUT_OF_ITERATIONS:
         status = Status.ITERATION_LIMIT
-    elif error <= INACCURATE * read(state, "tolerance"):
+    elif error <= INACCURATE * read(state, "tolerance") and verdict == Status.OPTIMAL:
         status = Status.OPTIMAL_INACCURATE
     else:
         status = Status.NUMERICAL_ERROR
@@ -90,4 +110,4 @@ def read_result(work: ws.Workspace, kkt: str, interruption: Status | None) -> Re
     elif status == Status.UNBOUNDED:
         y[:], z[:], objective = nan, nan, -inf
         s[np.isinf(s)] = 0.0  # a row without a bound does not restrict the ray
-    return Result(status, x, s, y, z, objective, 0, error, kkt)
+    return Result(status, x, s, y, z, objective, 0, float(error), kkt)

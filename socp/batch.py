@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from socp import inputs
-from socp.attempt import FROM_GIVEN_START, PLAIN, WORK_PER_CALL, Prepared
+from socp.attempt import WORK_PER_CALL, Attempt, Prepared
 from socp.engine.loop import advance
 from socp.engine.vectors import assign
-from socp.engine.workspace import OPTIMAL, UNSTARTED, Workspace
+from socp.engine.workspace import GIVEN, OPTIMAL, OWN, UNSTARTED, Workspace
 from socp.inputs import CSR
 from socp.jit import Floats, Ints, entry, foresee
 from socp.kkt.choice import USUAL_ITERATIONS
@@ -85,11 +85,8 @@ def solve_batch(
     if A is None:
         A = CSR(np.empty((count, 0)), np.empty(0, int), np.zeros(1, int), (0, c.shape[1]))
     b = np.empty((count, 0)) if b is None else _stack("b", b, count)
-    h, G_data, A_data = (
-        _stack("h", h, count),
-        _stack("G", G.data, count),
-        _stack("A", A.data, count),
-    )
+    h = _stack("h", h, count)
+    G_data, A_data = _stack("G", G.data, count), _stack("A", A.data, count)
 
     def problem(k: int) -> tuple[Any, ...]:
         return c[k], G._replace(data=G_data[k]), h[k], cones, A._replace(data=A_data[k]), b[k]
@@ -105,16 +102,15 @@ def solve_batch(
 
     watched = options.verbose or options.callback or options.time_limit is not None
     if not watched:
-        attempt = PLAIN if start is None else FROM_GIVEN_START
-        name, kkt, operations = prepared.configure(
-            options.kkt, attempt, options, options.max_iterations
-        )
+        attempt = Attempt(start=OWN if start is None else GIVEN)
+        name, kkt, operations = prepared.configure(options.kkt, attempt, options)
         foresee(count * USUAL_ITERATIONS * operations, name)
         step = int(WORK_PER_CALL / (10 * operations))  # 0 if one problem is too long for one call
         for first in range(0, count, step) if step else ():
-            arrays: tuple[Any, ...] = c, values, side, starts, x, s, z, objective, iterations
-            part = (array[first : first + step] for array in arrays)
-            _solve_each.run_in(name, prepared.work, kkt, *part)
+            part = slice(first, first + step)
+            problems = c[part], values[part], side[part], starts[part]
+            answers = x[part], s[part], z[part], objective[part], iterations[part]
+            _solve_each.run_in(name, prepared.work, kkt, problems, answers)
 
     # What is not plainly optimal takes the usual route, with its checks, recovery and certificates.
     result = BatchResult(
@@ -139,37 +135,21 @@ def _stack(name: str, value: Any, count: int | None) -> Floats:
 
 
 @entry
-def _solve_each(
-    work: Workspace,
-    kkt: KKT,
-    c: Floats,
-    values: Floats,
-    side: Floats,
-    starts: Floats,
-    x: Floats,
-    s: Floats,
-    z: Floats,
-    objective: Floats,
-    iterations: Ints,
-) -> None:
-    given, best, state = work.given, work.best, work.state
+def _solve_each(work: Workspace, kkt: KKT, problems: Any, answers: Any) -> None:
+    (c, values, side, starts), (x, s, z, objective, iterations) = problems, answers
+    given, matrix, best, state = work.given, work.data.matrix, work.best, work.state
     for k in range(objective.size):
         assign(given.c, 1.0, c[k])
         assign(given.values, 1.0, values[k])
         assign(given.h, 1.0, side[k])
-        if inputs.first_fault(
-            given, work.data.matrix.indptr, work.data.matrix.indices, work.data.cones
-        )[0]:
+        if inputs.first_fault(given, matrix.indptr, matrix.indices, work.data.cones)[0]:
             continue
-        if state.start_is_given:
+        if state.start:
             assign(work.point.all, 1.0, starts[k])
         state.outcome = UNSTARTED
         advance(work, kkt, state.max_iterations + 1)
-        if (
-            state.verdict == OPTIMAL
-            and state.best_error <= state.tolerance
-            and not state.best_is_huge
-        ):
+        solved = state.verdict == OPTIMAL and state.best_error <= state.tolerance
+        if solved and not state.best_is_huge:
             assign(x[k], 1.0, best.x)
             assign(s[k], 1.0, best.s)
             assign(z[k], 1.0, best.z)

@@ -13,15 +13,8 @@ import numpy as np
 
 from socp.engine.equilibration import to_callers_units
 from socp.engine.termination import certificate_error
-from socp.engine.workspace import INFEASIBLE, Workspace
+from socp.engine.workspace import INFEASIBLE, Workspace, as_scipy
 from socp.result import Result
-
-
-def _matrix(work: Workspace) -> Any:
-    import scipy.sparse as sp
-
-    indptr, indices, values, _ = work.data.matrix
-    return sp.csr_array((values, indices, indptr), (work.data.h.size, work.data.c.size))
 
 
 def search_program(work: Workspace, verdict: int) -> tuple[Any, ...]:
@@ -29,7 +22,7 @@ def search_program(work: Workspace, verdict: int) -> tuple[Any, ...]:
     import scipy.sparse as sp
 
     _, c, h, (p, starts) = work.data
-    matrix = _matrix(work)
+    matrix = as_scipy(work.data, work.data.matrix.values)
     if verdict == INFEASIBLE:
         matrix = sp.hstack([matrix, sp.csr_array(-h[:, None])], "csr")
         c = np.append(np.zeros(c.size), -1.0)
@@ -43,13 +36,14 @@ def adopt(work: Workspace, verdict: int, found: Result) -> bool:
     data, units, best, state = work.data, work.units, work.best, work.state
     x, z = found.x[: data.c.size], np.append(found.y, found.z[1:])
     s = np.append(np.zeros(found.y.size), found.s[1:])
+    matrix = as_scipy(data, data.matrix.values)
     if not np.isfinite(np.concatenate([x, z, s])).all():
         return False
     if verdict == INFEASIBLE:
-        residual, decrease, size = _matrix(work).T @ z, -float(data.h @ z), np.abs(z).max(initial=0)
+        residual, decrease, size = matrix.T @ z, -float(data.h @ z), np.abs(z).max(initial=0)
         error = certificate_error(residual, units.x, state, state.h_unit, decrease, size)
     else:
-        residual, decrease, size = _matrix(work) @ x + s, -float(data.c @ x), np.abs(x).max()
+        residual, decrease, size = matrix @ x + s, -float(data.c @ x), np.abs(x).max()
         error = certificate_error(residual, units.z, state, state.c_unit, decrease, size)
     if not error <= state.tolerance:
         return False

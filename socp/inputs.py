@@ -54,9 +54,8 @@ def check(c: Any, G: Any, h: Any, cones: Any, A: Any, b: Any) -> Checked:
     layout = cones if isinstance(cones, Cones) else cone_layout(cones, b.size, h.size)
     if max(A.data.size + G.data.size, b.size + h.size + c.size) > MOST_ENTRIES:
         raise InputError(f"the problem has more than {MOST_ENTRIES:,} entries, rows or columns")
-    indptr = np.concatenate(
-        (A.indptr, G.indptr[1:] + A.data.size), dtype=np.uint32, casting="unsafe"
-    )
+    ends = A.indptr, G.indptr[1:] + A.data.size
+    indptr = np.concatenate(ends, dtype=np.uint32, casting="unsafe")
     indices = np.concatenate((A.indices, G.indices), dtype=np.uint32, casting="unsafe")
     given = Given(c.copy(), np.concatenate((A.data, G.data)), np.concatenate((b, h)))
     checked = Checked(given, indptr, indices, layout, _pattern(A, G))
@@ -135,9 +134,8 @@ def check_entries(problem: Checked) -> None:
         allowed = "; only a linear row of h may be +inf" if side == "h" else ""
         raise InputError(f"{side}[{place}] is {given.h[row]}: it must be finite{allowed}")
     if kind == 3:
-        raise InputError(
-            f"{block}[{place}, {indices[at]}] is {given.values[at]}: it must be finite"
-        )
+        value = given.values[at]
+        raise InputError(f"{block}[{place}, {indices[at]}] is {value}: it must be finite")
     raise InputError(f"row {place} of {block} has indices that are out of range or out of order")
 
 
@@ -172,9 +170,8 @@ def matrix(name: str, value: Any, side: str, rows: int, columns: int) -> CSR:
             value.indptr[0] == 0 and value.indptr[-1] == entries == len(value.indices)
         ):
             raise InputError(f"{name} has data, indices and indptr that do not fit its shape")
-        result = CSR(
-            numbers(name, value.data), value.indices, np.asarray(value.indptr), value.shape
-        )
+        data, indptr = numbers(name, value.data), np.asarray(value.indptr)
+        result = CSR(data, value.indices, indptr, value.shape)
     elif sparse is not None and sparse.issparse(value):
         numbers(name, np.empty(0, value.dtype))
         # Convert before summing duplicates, which would overflow or round in a narrow type.
@@ -219,10 +216,8 @@ def cone_layout(cones: Mapping[str, Any] | None, equalities: int, rows: int) -> 
         raise InputError('cones["l"] must be an integer and cones["q"] a list of them') from None
     if linear < 0 or min(sizes, default=1) < 1:
         raise InputError('cones["l"] must be at least 0, and each size in cones["q"] at least 1')
-    if linear + sum(sizes) != rows:
-        raise InputError(
-            f"the cone sizes add up to {linear + sum(sizes)}, but h has {rows} entries"
-        )
+    if (total := linear + sum(sizes)) != rows:
+        raise InputError(f"the cone sizes add up to {total}, but h has {rows} entries")
     return Cones(equalities, np.array([equalities + linear, *sizes], np.int64).cumsum())
 
 

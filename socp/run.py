@@ -1,19 +1,12 @@
 """One solve: its attempts and limits, and the ways to recover when the loop gets stuck."""
 
 from collections.abc import Generator
+from contextlib import suppress
 from math import inf
 
 from socp import certificates, inputs, watching
-from socp.attempt import (
-    FROM_GIVEN_START,
-    PLAIN,
-    WORK_PER_CALL,
-    Attempt,
-    Prepared,
-    needs_confirming,
-    read,
-    read_result,
-)
+from socp.attempt import PLAIN, WORK_PER_CALL, Attempt, Prepared, read, read_result
+from socp.boost import Boost, find_boost
 from socp.engine import workspace as ws
 from socp.engine.loop import advance
 from socp.jit import Floats, clock
@@ -23,9 +16,11 @@ from socp.settings import Settings
 _CERTIFIED = (Status.INFEASIBLE, Status.UNBOUNDED)
 _STUCK = (Status.OPTIMAL_INACCURATE, Status.NUMERICAL_ERROR)
 
+WARM = Attempt(start=ws.GIVEN)
 # What to try, in order, when the loop is stuck: each with the fault that it cures.
 RECOVERY = [
-    ("auto", PLAIN),  # a given start that led nowhere
+    ("same", PLAIN),  # a given start, or one carried over a boost, that led nowhere
+    ("search", PLAIN),  # a KKT matrix that is singular along a certificate
     ("sparse", PLAIN),  # digits lost in eliminating rows, as the other two solvers do
     ("sparse", Attempt(1e-11)),  # a regularisation too large for refinement to undo
     ("dense", PLAIN),  # a pivot lost to the sparse ordering
@@ -33,6 +28,9 @@ RECOVERY = [
 ]
 LARGEST_DENSE_RECOVERY = 1500  # variables and equalities
 SEARCH_AIM = 1e-4  # of the tolerance: a certificate's error is the search's over the decrease
+LONG_DRIFT = 4  # lopsided iterates that no boost can cure: after so many, no certificate counts
+SOUND_TAU = 1e-8  # below it, rounding alone can make an iterate look lopsided
+LEAST_TAU = 1e-32  # tau falls like 1 / t. A square beyond this is taken for infinite
 
 Solving = Generator[Iteration, None, Result]
 
@@ -40,87 +38,90 @@ Solving = Generator[Iteration, None, Result]
 class Run:
     """Its methods yield each iterate if anyone is watching, and return a result."""
 
-    def __init__(self, settings: Settings, stepwise: bool = False) -> None:
+    def __init__(self, prepared: Prepared, settings: Settings, stepwise: bool = False) -> None:
+        self.original = self.prepared = prepared  # the second is replaced at each boost
         self.settings, limit = settings, settings.time_limit
         self.watched = stepwise or settings.trace or settings.verbose or bool(settings.callback)
         self.deadline = inf if limit is None else clock() + limit
-        self.iterations = 0
+        self.iterations = self.drift = 0
         self.records: list[Iteration] = []
 
-    def solve(self, prepared: Prepared, start: Floats | None) -> Solving:
+    def solve(self, start: Floats | None) -> Solving:
         if start is not None:
-            prepared.work.point.all[:] = start
-        first = PLAIN if start is None else FROM_GIVEN_START
-        result = yield from self._with_recovery(prepared, first)
-        doubtful = result.status == Status.OPTIMAL and needs_confirming(prepared.work.state)
-        if doubtful or result.status == Status.UNBOUNDED:
-            result = yield from self._confirm_feasible(prepared, result)
+            self.prepared.work.point.all[:] = start
+        result = yield from self._with_recovery(PLAIN if start is None else WARM)
+        state = self.prepared.work.state
+        huge = read(state, "best_is_huge") or not read(state, "shrink_loose_rows")
+        if result.status == Status.UNBOUNDED or (result.status == Status.OPTIMAL and huge):
+            result = yield from self._confirm_feasible(result)
         result.iterations = self.iterations
         if self.records:
             result.start = self.records[0]
             result.trace = tuple(it for it in self.records if it.corrector is not None)
         if self.settings.verbose:
-            watching.log_result(result)
+            objective = f"objective {result.objective:.10g}"
+            print(f"{result.status} after {result.iterations} iterations: {objective}")
         return result
 
-    def _with_recovery(self, prepared: Prepared, first: Attempt) -> Solving:
+    def _with_recovery(self, first: Attempt) -> Solving:
         """If the loop gets stuck, start again another way. A named KKT solver is never replaced."""
-        settings = self.settings
-        best = yield from self._attempt(prepared, settings.kkt, first)
-        tried, searched = {(best.kkt, first)}, False
+        best = yield from self._attempt(self.settings.kkt, first)
+        if best.status in _CERTIFIED and best.error == self.settings.tolerance:
+            return self._search_certificate(best)  # this one only just passes
+        tried = set() if self.prepared.boosts else {(best.kkt, first)}
         for name, attempt in RECOVERY:
             if best.status not in _STUCK:
                 break
-            if settings.kkt != "auto" or name == "auto":
+            if name == "search":
+                best = self._search_certificate(best)
+                continue
+            if self.settings.kkt != "auto" or name == "same":
                 name = best.kkt
             elif name == "dense" and best.x.size + best.y.size > LARGEST_DENSE_RECOVERY:
                 continue
             if name != "sparse":
                 attempt = attempt._replace(regularisation=PLAIN.regularisation)
-            if (name, attempt) in tried:
-                continue
-            try:
-                plain_has_failed = (best.kkt, PLAIN) in tried
-                if plain_has_failed and not searched and best.status == Status.NUMERICAL_ERROR:
-                    best, searched = self._search_certificate(prepared) or best, True
-                if best.status in _STUCK:
-                    tried.add((name, attempt))
-                    result = yield from self._attempt(prepared, name, attempt)
-                    if result.error < best.error:
-                        best = result
+            if (name, attempt) not in tried:
+                tried.add((name, attempt))
+                with suppress(MemoryError):
+                    result = yield from self._attempt(name, attempt)
+                    best = result if result.error < best.error else best
                     if result.status not in _STUCK:  # it finished, or met a limit
                         best.status = result.status
-            except MemoryError:
-                continue
-        if best.status in _CERTIFIED and best.error == settings.tolerance and not searched:
-            better = self._search_certificate(prepared)  # this one only just passes
-            return better if better is not None and better.error < best.error else best
         return best
 
-    def _search_certificate(self, prepared: Prepared) -> Result | None:
-        """Solve the two programs of `certificates`, unwatched but within the limits."""
-        aim, work = SEARCH_AIM * self.settings.tolerance, prepared.work
-        search = Run(self.settings.changed({"aim": aim}))
-        search.watched, search.deadline, search.iterations = False, self.deadline, self.iterations
+    def _search_certificate(self, best: Result) -> Result:
+        """Improve on `best` with the programs of `certificates`, unwatched but within the limits.
+
+        They cannot tell a huge square from a certificate, so they are not asked after signs of one.
+        """
+        work, aim = self.prepared.work, SEARCH_AIM * self.settings.tolerance
+        signs = self.prepared.boosts or self.drift >= LONG_DRIFT
+        if signs or best.status == Status.OPTIMAL_INACCURATE:
+            return best
         for verdict in ws.INFEASIBLE, ws.UNBOUNDED:
             program = Prepared(inputs.check(*certificates.search_program(work, verdict)))
-            found = _finish(search._attempt(program, self.settings.kkt, PLAIN))
-            self.iterations = search.iterations
-            if certificates.adopt(work, verdict, found):
-                return read_result(work, found.kkt, None)
-        return None
+            search = Run(program, self.settings.changed({"aim": aim}))
+            search.deadline, search.iterations = self.deadline, self.iterations
+            search.watched = False
+            with suppress(MemoryError):
+                found = _finish(search._attempt(self.settings.kkt, Attempt(watch_cones=False)))
+                self.iterations = search.iterations
+                if certificates.adopt(work, verdict, found) and work.state.best_error < best.error:
+                    return read_result(self.prepared, found.kkt, None)
+        return best
 
-    def _confirm_feasible(self, prepared: Prepared, claim: Result) -> Solving:
+    def _confirm_feasible(self, claim: Result) -> Solving:
         """Look for a feasible point with c = 0, which cannot drag the iterate out of scale.
 
         An improving ray proves unboundedness only if there is one. And at a huge x, such as on a
         loose bound, rounding can hide rows that contradict each other.
         """
-        c = prepared.work.given.c
+        c = self.prepared.work.given.c
         objective = c.copy()
         try:
             c[:] = 0
-            search = yield from self._with_recovery(prepared, PLAIN)
+            search = yield from self._with_recovery(PLAIN)
         finally:
             c[:] = objective
         if search.status == Status.OPTIMAL:
@@ -131,18 +132,31 @@ class Run:
             search.objective, search.error = float(objective @ search.x), inf
         return search
 
-    def _attempt(self, prepared: Prepared, name: str, attempt: Attempt) -> Solving:
-        """Run the loop once, from its start to an outcome or a limit."""
-        settings, watched, work = self.settings, self.watched, prepared.work
-        left = settings.max_iterations - self.iterations
-        name, kkt, operations = prepared.configure(name, attempt, settings, left)
-        one_by_one = watched or self.deadline < inf or name not in advance.trusting
-        rounds = 1 if one_by_one else 1 + int(WORK_PER_CALL / operations)
-        interruption = None
+    def _attempt(self, name: str, attempt: Attempt) -> Solving:
+        """Run the loop from its start to an outcome or a limit, with a boost whenever it asks."""
         while True:
+            ending = yield from self._advance(name, attempt)
+            if isinstance(ending, Result):
+                return ending
+            if self.prepared.work.point.z[ws.TAU] > LEAST_TAU:
+                self.prepared = self.prepared.boosted(ending)
+                attempt = attempt._replace(start=ws.CARRIED)
+            else:  # no boost has overturned the certificate that the loop was heading for
+                self.prepared = self.original
+                attempt = attempt._replace(start=ws.OWN, watch_cones=False)
+
+    def _advance(self, name: str, attempt: Attempt) -> Generator[Iteration, None, Result | Boost]:
+        prepared, settings, work = self.prepared, self.settings, self.prepared.work
+        name, kkt, operations = prepared.configure(name, attempt, settings, self.iterations)
+        one_by_one = self.watched or self.deadline < inf or name not in advance.trusting
+        rounds = 1 if one_by_one else 1 + int(WORK_PER_CALL / operations)
+        interruption = boost = None
+        while not (interruption or boost):
+            work.state["doubtful"] = self.drift >= LONG_DRIFT
             outcome = advance.run_in(name, work, kkt, rounds)
-            if watched:
-                record = watching.record(work, self.iterations, name)
+            is_new = attempt.start != ws.CARRIED or work.state.iteration > 0
+            if self.watched and is_new:
+                record = watching.record(work, prepared.boosts, self.iterations, name)
                 if settings.trace:
                     self.records.append(record)
                 if settings.verbose:
@@ -150,15 +164,16 @@ class Run:
                 if settings.callback and settings.callback(record):
                     interruption = Status.STOPPED
                 yield record
-            if outcome != ws.RUNNING:
+            if outcome not in (ws.RUNNING, ws.LOPSIDED):
                 interruption = None
                 break
             if clock() >= self.deadline:
                 interruption = Status.TIME_LIMIT
-            if interruption:
-                break
+            if outcome == ws.LOPSIDED and is_new and not interruption:
+                boost = find_boost(work)
+                self.drift += boost is None and work.point.z[ws.TAU] > SOUND_TAU
         self.iterations += int(read(work.state, "iteration"))
-        return read_result(work, name, interruption)
+        return boost or read_result(prepared, name, interruption)
 
 
 def _finish(solving: Solving) -> Result:

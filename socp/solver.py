@@ -173,4 +173,4 @@ class Solver:
         with self._exclusive():
             point = None if start is None else inputs.start_point(start, self._prepared.problem)
             self.result = None
-            self.result = yield from Run(settings, stepwise).solve(self._prepared, point)
+            self.result = yield from Run(self._prepared, settings, stepwise).solve(point)

@@ -1,41 +1,46 @@
 """Read the loop's workspace between iterations, for the trace, callbacks and the log."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
+from socp.boost import Boost, undo
 from socp.engine.workspace import KAPPA, TAU, Point, Workspace
 from socp.jit import Floats
-from socp.result import Iteration, Result, Step
+from socp.result import Iteration, Step
+
+_MEASURES = "primal_objective", "dual_objective", "primal_residual", "dual_residual", "gap", "mu"
 
 
-def in_callers_units(work: Workspace, point: Point, tau: float) -> tuple[Floats, ...]:
+def in_callers_units(
+    work: Workspace, boosts: Sequence[Boost], point: Point, tau: float
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Copies of (x, s, y, z) divided by tau. A row with h = inf has s = inf and z = 0."""
     state, units, p = work.state, work.units, work.data.cones.equalities
-    bounded = units.z > 0
     with np.errstate(all="ignore"):
         primal, dual = state["h_unit"] / tau, state["c_unit"] / tau
-        s = np.where(bounded, primal * point.s[:-1] * units.z, np.inf)
-        z = np.where(bounded, dual * point.z[:-1] / units.z, 0.0)
-        return primal * point.x / units.x, s[p:], z[:p], z[p:]
+        s = np.where(units.z > 0, primal * point.s[:-1] * units.z, np.inf)
+        yz = np.where(units.z > 0, dual * point.z[:-1] / units.z, 0.0)
+        s, z = undo(boosts, s[p:], yz[p:])
+        return primal * point.x / units.x, s, yz[:p], z
 
 
-def record(work: Workspace, earlier_iterations: int, kkt: str) -> Iteration:
+def record(work: Workspace, boosts: Sequence[Boost], earlier: int, kkt: str) -> Iteration:
+    """The current iterate, numbered on from the `earlier` iterations of other attempts."""
     state, point = work.state, work.point
     stepped = state["iteration"] > 0
 
     def step(change: Point, length: float) -> Step | None:
-        x, s, y, z = in_callers_units(work, change, 1.0)
+        x, s, y, z = in_callers_units(work, boosts, change, 1.0)
         tau, kappa = float(change.z[TAU]), float(change.s[KAPPA])
         return Step(x, s, y, z, tau, kappa, float(length)) if stepped else None
 
-    x, s, y, z = in_callers_units(work, point, point.z[TAU])
-    measures = "primal_objective", "dual_objective", "primal_residual", "dual_residual", "gap", "mu"
+    measures: dict[str, Any] = {name: float(state[name]) for name in _MEASURES}
     return Iteration(
-        earlier_iterations + int(state["iteration"]),
-        x,
-        s,
-        y,
-        z,
-        **{name: float(state[name]) for name in measures},
+        earlier + int(state["iteration"]),
+        *in_callers_units(work, boosts, point, point.z[TAU]),
+        **measures,
         tau=float(point.z[TAU]),
         kappa=float(point.s[KAPPA]),
         sigma=float(state["sigma"]) if stepped else np.nan,
@@ -62,10 +67,4 @@ def log_iteration(work: Workspace, it: Iteration) -> None:
         f"{it.primal_residual:8.1e} {it.dual_residual:8.1e} {it.gap:8.1e} {it.mu:8.1e} "
         f"{np.divide(it.kappa, it.tau):10.1e}{step}",
         flush=True,
-    )
-
-
-def log_result(result: Result) -> None:
-    print(
-        f"{result.status} after {result.iterations} iterations: objective {result.objective:.10g}"
     )

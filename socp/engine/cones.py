@@ -197,12 +197,3 @@ def margins(cones: Cones, v: Floats) -> tuple[float, float]:
         margin = v[starts[k]] - sqrt(dot_between(v, v, starts[k] + 1, starts[k + 1]))
         least, total = min(least, margin), total + margin
     return least, total
-
-
-@kernel
-def add_identity(v: Floats, cones: Cones, amount: float) -> None:
-    """v += amount e"""
-    for i in span(cones.equalities, cones.starts[0]):
-        v[i] += amount
-    for k in range(cones.starts.size - 1):
-        v[cones.starts[k]] += amount

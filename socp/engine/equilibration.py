@@ -2,12 +2,13 @@
 
 from math import inf
 
-from socp.engine.vectors import assign, dot, fill, largest_product
+from socp.engine.vectors import assign, dot, fill, largest, largest_product
 from socp.engine.workspace import INFEASIBLE, TAU, UNBOUNDED, Data, Given, Pair, Point, State
 from socp.jit import Floats, kernel, span, sqrt
 
 MOST_PASSES = 8
 NEAR_ONE = 2.0  # every row's and column's largest entry is within this factor of 1
+FLOOR = 1e-4  # of its typical terms: the gap is never measured against a smaller objective
 LOOSE_FROM = 1e5  # a bound is loose if it is at least this large ...
 LOOSE_GAP = 1e3  # ... and this many times the right-hand sides that matter
 
@@ -39,8 +40,10 @@ def equilibrate(data: Data, units: Pair, given: Given, state: State, scratch: Pa
             data.h[i] = 1.0
         else:
             data.h[i] /= state.h_unit
-    state.h_size = largest_product(data.h, units.z) or 1 / state.h_unit
-    state.c_size = largest_product(data.c, units.x) or 1 / state.c_unit
+    if not state.boosted:
+        money = state.c_unit * state.h_unit
+        state.h_norm = state.h_unit * largest_product(data.h, units.z) or 1.0
+        state.c_norm, state.floor = largest(given.c) or 1.0, max(min(money, 1.0), FLOOR * money)
 
 
 @kernel

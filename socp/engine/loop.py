@@ -6,8 +6,8 @@ from socp.engine.newton import find_ray, find_step, linear_residuals, refine
 from socp.engine.start import begin
 from socp.engine.termination import assess
 from socp.engine.vectors import add, assign
-from socp.engine.workspace import KAPPA, RUNNING, TAU, UNSTARTED, Point, Workspace
-from socp.jit import entry, kernel
+from socp.engine.workspace import KAPPA, LOPSIDED, RUNNING, TAU, UNSTARTED, Point, Workspace
+from socp.jit import entry, kernel, sqrt
 from socp.kkt.interface import KKT
 
 # The share of the way to the boundary that a step goes, after a blocked and after a full predictor.
@@ -28,6 +28,8 @@ def advance(work: Workspace, kkt: KKT, rounds: int) -> int:
             take_step(work, kkt)
         linear_residuals(work.newton.residual, work.data, work.point)
         state.outcome = assess(work)
+        if state.outcome == LOPSIDED:  # Python takes the iterate to a better form of the problem
+            break
         if state.outcome != RUNNING:
             to_callers_units(work.best, work.data, work.units, state, state.verdict)
             break
@@ -47,9 +49,9 @@ def take_step(work: Workspace, kkt: KKT) -> None:
 
     # Predictor: head straight for zero residuals and s ∘ z = 0.
     assign(shift, -1.0, point.s)
-    find_step(predictor, kkt, data, newton, point, pivot, 1.0)
+    find_step(predictor, kkt, work, pivot, 1.0)
     if state.refinements:  # it is only a guide, so it is checked only once steps need it
-        state.refinements = refine(predictor, kkt, data, newton, point, pivot, 1.0)
+        state.refinements = refine(predictor, kkt, work, pivot, 1.0)
     state.predictor_length = step_length(cones, point, predictor, 1.0)
 
     # The sooner the boundary stopped it, the more the real step has to centre.
@@ -60,12 +62,14 @@ def take_step(work: Workspace, kkt: KKT) -> None:
     ds, dz = predictor.s, predictor.z
     add_centring(shift, scaling, cones, point.z, ds, dz, target, curvature, scratch.s, scratch.z)
     shift[KAPPA] += (target - curvature * ds[KAPPA] * dz[TAU]) / point.z[TAU]
-    find_step(step, kkt, data, newton, point, pivot, 1 - state.sigma)
-    state.refinements += refine(step, kkt, data, newton, point, pivot, 1 - state.sigma)
+    find_step(step, kkt, work, pivot, 1 - state.sigma)
+    state.refinements += refine(step, kkt, work, pivot, 1 - state.sigma)
 
     share = CAUTIOUS + (BOLD - CAUTIOUS) * state.predictor_length
     state.step_length = step_length(cones, point, step, share)
+    tau, kappa = point.z[TAU], point.s[KAPPA]
     add(point.all, state.step_length, step.all)
+    state.settling = sqrt(state.settling) * (point.s[KAPPA] / kappa) ** 4 / (point.z[TAU] / tau)
     state.iteration += 1
 
 

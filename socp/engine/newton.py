@@ -14,7 +14,7 @@ from math import inf
 from socp.engine.cones import absorb_error, slack_step
 from socp.engine.matrix import add_product, add_transposed_product
 from socp.engine.vectors import add, assign, dot, largest
-from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point
+from socp.engine.workspace import KAPPA, TAU, Data, Newton, Pair, Point, Workspace
 from socp.jit import kernel, sqrt
 from socp.kkt.interface import KKT
 
@@ -49,13 +49,12 @@ def find_ray(kkt: KKT, data: Data, newton: Newton, point: Point) -> float:
 
 
 @kernel
-def solve_embedded(
-    step: Point, kkt: KKT, data: Data, newton: Newton, point: Point, pivot: float, constant: float
-) -> None:
+def solve_embedded(step: Point, kkt: KKT, work: Workspace, pivot: float, constant: float) -> None:
     """Solve with `newton.rhs` and no shift. The equation for r_tau is used in the equivalent form
 
     r_x'dx - r_z'dz - r_tau dtau + constant = 0.
     """
+    data, newton, point = work.data, work.newton, work.point
     residual, ray = newton.residual, newton.ray
     kkt.solve(data, newton.scaling, newton.rhs, Pair(step.x, step.z[:-1]))
     growth = (dot(residual.x, step.x) - dot(residual.z, step.z) + constant) / pivot  # dtau / tau
@@ -68,29 +67,27 @@ def solve_embedded(
 
 
 @kernel
-def find_step(
-    step: Point, kkt: KKT, data: Data, newton: Newton, point: Point, pivot: float, fraction: float
-) -> None:
+def find_step(step: Point, kkt: KKT, work: Workspace, pivot: float, fraction: float) -> None:
     """The step for `newton.shift` that removes `fraction` of the residuals."""
-    residual, rhs, shift = newton.residual, newton.rhs, newton.shift
+    point, residual = work.point, work.newton.residual
+    rhs, shift = work.newton.rhs, work.newton.shift
     assign(rhs.x, -fraction, residual.x)
     for i in range(rhs.z.size):
         rhs.z[i] = -fraction * residual.z[i] - shift[i]
     constant = dot(point.z, shift) + fraction * dot(point.s, point.z)
-    solve_embedded(step, kkt, data, newton, point, pivot, constant)
+    solve_embedded(step, kkt, work, pivot, constant)
     add(step.s, 1.0, shift)
 
 
 @kernel
-def refine(
-    step: Point, kkt: KKT, data: Data, newton: Newton, point: Point, pivot: float, fraction: float
-) -> int:
+def refine(step: Point, kkt: KKT, work: Workspace, pivot: float, fraction: float) -> int:
     """Put the step back into the exact equations, and count the corrections until they hold.
 
     The factorisation is regularised and rounded, so it can be far off in a few directions, along
     which repeated corrections would crawl or diverge. Taking the best combination of all the
     corrections so far (the generalised conjugate residual method) costs one solve per direction.
     """
+    data, newton, point = work.data, work.newton, work.point
     error, fix, fixes, effects = newton.rhs, newton.correction, newton.fixes, newton.effects
     residual, n = newton.residual, step.x.size
     linear_residuals(error, data, step)
@@ -104,7 +101,7 @@ def refine(
     for k in range(fixes.shape[0]):
         if per_x * largest(error.x) <= 1 and per_z * largest(error.z) <= 1:
             return k
-        solve_embedded(fix, kkt, data, newton, point, pivot, 0.0)
+        solve_embedded(fix, kkt, work, pivot, 0.0)
         effect = Pair(effects[k, :n], effects[k, n:])
         linear_residuals(effect, data, fix)
         assign(effect.x, per_x, effect.x)

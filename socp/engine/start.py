@@ -2,13 +2,13 @@
 
 from math import inf
 
-from socp.engine.cones import Cones, add_identity, degree, margins
+from socp.engine.cones import Cones, degree, margins
 from socp.engine.equilibration import equilibrate
 from socp.engine.matrix import find_runs
 from socp.engine.newton import linear_residuals
 from socp.engine.vectors import assign, dot, fill, largest
-from socp.engine.workspace import KAPPA, OPTIMAL, TAU, Data, Newton, Pair, Point, State, Workspace
-from socp.jit import Floats, kernel
+from socp.engine.workspace import CARRIED, KAPPA, OPTIMAL, TAU, Data, Newton, Pair, Point, Workspace
+from socp.jit import Floats, kernel, span
 from socp.kkt.interface import KKT
 
 # The largest residual of a start that is used: over that of the origin, and over mu.
@@ -18,13 +18,14 @@ FARTHEST, MOST_AHEAD = 10.0, 1e6
 @kernel
 def begin(work: Workspace, kkt: KKT) -> None:
     """Take in the caller's numbers, set the first iterate, and forget the last solve."""
-    data, units, newton, point, state = work.data, work.units, work.newton, work.point, work.state
+    data, state = work.data, work.state
     find_runs(data.matrix)
-    equilibrate(data, units, work.given, state, newton.rhs)
+    equilibrate(data, work.units, work.given, state, work.newton.rhs)
     kkt.load(data)
-    if not (state.start_is_given and adopt_start(point, data, units, state, newton.residual)):
-        choose_start(point, kkt, data, newton)
-    state.iteration, state.refinements, state.verdict = 0, 0, OPTIMAL
+    if not (state.start and adopt_start(work)):
+        choose_start(work.point, kkt, data, work.newton)
+    state.iteration = state.refinements = 0
+    state.verdict, state.settling = OPTIMAL, 1.0
     state.best_error = state.best_infeasibility = inf
 
 
@@ -56,12 +57,13 @@ def choose_start(point: Point, kkt: KKT, data: Data, newton: Newton) -> None:
 
 
 @kernel
-def adopt_start(point: Point, data: Data, units: Pair, state: State, residual: Pair) -> bool:
+def adopt_start(work: Workspace) -> bool:
     """Bring the caller's point into the engine's units, and say whether it is fit to start from.
 
     The residuals and mu shrink at one rate, so a mu that starts far ahead runs out of digits.
     """
-    x, s, z, cones = point.x, point.s, point.z, data.cones
+    data, units, point, state = work.data, work.units, work.point, work.state
+    x, s, z, cones, tau = point.x, point.s, point.z, data.cones, point.z[TAU]
     for j in range(x.size):
         x[j] *= units.x[j] / state.h_unit
     for i in range(units.z.size):
@@ -77,8 +79,11 @@ def adopt_start(point: Point, data: Data, units: Pair, state: State, residual: P
     inside = min(margins(cones, s)[0], margins(cones, z)[0]) > 0
     if not (inside and dot(point.all, point.all) < inf):
         return False
-    linear_residuals(residual, data, point)
-    primal, dual = largest(residual.z), largest(residual.x)
+    if state.start == CARRIED:  # it is on the central path already
+        assign(point.all, tau, point.all)
+        return True
+    linear_residuals(work.newton.residual, data, point)
+    primal, dual = largest(work.newton.residual.z), largest(work.newton.residual.x)
     distance = max(primal / max(largest(data.h), 1), dual / max(largest(data.c), 1))
     return distance <= FARTHEST and max(primal, dual) <= MOST_AHEAD * s[KAPPA]
 
@@ -92,6 +97,11 @@ def embed(point: Point, cones: Cones) -> None:
 
 @kernel
 def push_inside(v: Floats, cones: Cones) -> None:
+    """Add a multiple of the identity e."""
     least, total = margins(cones, v)
     outside = max(-least, 0.0)
-    add_identity(v, cones, outside + max(0.1, 0.5 * (outside + total / max(degree(cones), 1))))
+    amount = outside + max(0.1, 0.5 * (outside + total / max(degree(cones), 1)))
+    for i in span(cones.equalities, cones.starts[0]):
+        v[i] += amount
+    for head in cones.starts[:-1]:
+        v[head] += amount

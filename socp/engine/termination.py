@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from socp.engine import workspace as ws
 from socp.engine.cones import degree
+from socp.engine.lopsided import is_lopsided
+from socp.engine.newton import ROUNDING
 from socp.engine.vectors import assign, dot, largest, largest_product
 from socp.engine.workspace import KAPPA, TAU, State, Workspace
 from socp.jit import Floats, kernel
@@ -46,15 +48,19 @@ def assess(work: Workspace) -> int:
     state.mu = products / (degree(data.cones) + 1)
     work.newton.scaling.balance[0] = max(x, tau) / max(z, tau)
 
+    unanswered = state.best_error > state.tolerance
+    lopsided = state.watch_cones != 0 and unanswered and is_lopsided(work, max(abs(cx), abs(hz)))
+
     verdict, error = ws.OPTIMAL, optimality_error(work, sizes, products)
-    if point.s[KAPPA] > tau:  # the embedding leans towards a certificate
+    # The embedding leans towards a certificate, but none counts that a boost might overturn.
+    if point.s[KAPPA] > tau and not lopsided and not state.doubtful:
         infeasible, unbounded = certificate_errors(work, sizes)
         if infeasible <= state.tolerance:
             verdict, error = ws.INFEASIBLE, infeasible
         elif unbounded <= state.tolerance:
             verdict, error = ws.UNBOUNDED, unbounded
     record_progress(work, sizes, verdict, error)
-    return decide(state, verdict, error)
+    return decide(state, verdict, error, lopsided)
 
 
 @kernel
@@ -66,19 +72,22 @@ def optimality_error(work: Workspace, sizes: Sizes, products: float) -> float:
     state, units, residual, tau = work.state, work.units, work.newton.residual, work.point.z[TAU]
     cx, hz, money = sizes.cx, sizes.hz, state.c_unit * state.h_unit
     state.primal_objective, state.dual_objective = money * cx / tau, -money * hz / tau
-    state.primal_residual = max(
-        sizes.primal / max(tau, CANCELLATION * sizes.x),
-        largest_product(residual.z, units.z) / (tau * state.h_size),
-    )
-    state.dual_residual = max(
-        sizes.dual / max(tau, CANCELLATION * sizes.z),
-        largest_product(residual.x, units.x) / (tau * state.c_size),
-    )
+    primal = largest_product(residual.z, units.z) * state.h_unit / state.h_norm
+    dual = largest_product(residual.x, units.x) * state.c_unit / state.c_norm
+    state.primal_residual = residual_error(state, sizes.primal, primal, sizes.x, tau)
+    state.dual_residual = residual_error(state, sizes.dual, dual, sizes.z, tau)
     # Residuals can cancel s'z in the difference of the objectives, so both must be small.
     gap = max(abs(cx + hz), products / tau - work.point.s[KAPPA])
-    floor = max(min(1.0, 1 / money), CANCELLATION)  # an objective under it counts as 0
-    state.gap = gap / max(min(abs(cx), abs(hz)), floor * tau)
+    state.gap = gap / max(min(abs(cx), abs(hz)), state.floor / money * tau)
     return max(state.primal_residual, state.dual_residual, state.gap)
+
+
+@kernel
+def residual_error(state: State, scaled: float, callers: float, size: float, tau: float) -> float:
+    """The worse of a residual's two measures. `size` is that of the x or z that it comes from."""
+    error = max(scaled / max(tau, CANCELLATION * size), callers / tau)
+    # Terms as large as a huge square have no digit at the tolerance. Their last one just passes.
+    return min(error, state.tolerance) if state.boosted and scaled <= ROUNDING * size else error
 
 
 @kernel
@@ -133,7 +142,7 @@ def record_progress(work: Workspace, sizes: Sizes, verdict: int, error: float) -
 
 
 @kernel
-def decide(state: State, verdict: int, error: float) -> int:
+def decide(state: State, verdict: int, error: float, lopsided: bool) -> int:
     """Stop at the aim, when progress has ended, or at the limit."""
     if error <= (state.aim if verdict == ws.OPTIMAL else CERTIFICATE_MARGIN * state.tolerance):
         return verdict
@@ -141,4 +150,6 @@ def decide(state: State, verdict: int, error: float) -> int:
     past_the_best = state.best_error < min(state.tolerance, error)  # and that one is good enough
     if past_the_best or state.idle >= (PATIENCE_WHEN_CLOSE if close else PATIENCE):
         return ws.STALLED
-    return ws.OUT_OF_ITERATIONS if state.iteration >= state.max_iterations else ws.RUNNING
+    if state.iteration >= state.max_iterations:
+        return ws.OUT_OF_ITERATIONS
+    return ws.LOPSIDED if lopsided else ws.RUNNING

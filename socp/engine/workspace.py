@@ -5,7 +5,7 @@ equalities are the cone {0}. The embedding adds one more complementary pair (tau
 stored at the end of z and s.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -16,52 +16,58 @@ from socp.jit import Floats, Ints, by_reference
 TAU = KAPPA = -1
 MOST_REFINEMENTS = 10
 
-# Values of `state.outcome` and `state.verdict`.
-UNSTARTED, RUNNING, OPTIMAL, INFEASIBLE, UNBOUNDED, STALLED, OUT_OF_ITERATIONS = range(7)
+# Values of `state.outcome` and `state.verdict`. The loop can go on from the first three.
+UNSTARTED, RUNNING, LOPSIDED, OPTIMAL, INFEASIBLE, UNBOUNDED, STALLED, OUT_OF_ITERATIONS = range(8)
+# Values of `state.start`. The caller's start, or one carried over a boost, is in `point`, unscaled.
+OWN, GIVEN, CARRIED = range(3)
 
-State = Any  # a NumPy record of the dtype below
-STATE = np.dtype(
-    (
-        np.record,
-        [
-            # Set by the caller.
-            ("tolerance", "f8"),
-            ("aim", "f8"),
-            ("max_iterations", "i8"),
-            ("curvature", "f8"),  # 1 with Mehrotra's second-order correction, 0 without
-            ("shrink_loose_rows", "i8"),
-            ("start_is_given", "i8"),  # in `point`, in the caller's units
-            # From equilibration: what one scaled unit of h and of c is worth to the caller.
-            ("h_unit", "f8"),
-            ("c_unit", "f8"),
-            # The given |h| and |c|, in those units.
-            ("h_size", "f8"),
-            ("c_size", "f8"),
-            # The current iterate.
-            ("outcome", "i8"),
-            ("iteration", "i8"),
-            ("mu", "f8"),
-            ("primal_objective", "f8"),
-            ("dual_objective", "f8"),
-            ("primal_residual", "f8"),
-            ("dual_residual", "f8"),
-            ("gap", "f8"),
-            # The step that led to it.
-            ("predictor_length", "f8"),
-            ("sigma", "f8"),
-            ("step_length", "f8"),
-            ("refinements", "i8"),
-            # The best iterate so far, what it would prove, and how long ago anything improved.
-            ("verdict", "i8"),
-            ("best_error", "f8"),
-            ("best_objective", "f8"),
-            ("best_is_huge", "i8"),  # feasible only relative to its own size
-            ("best_infeasibility", "f8"),
-            ("idle", "i8"),
-        ],
-    ),
-    align=True,
-)
+
+class State(np.record):  # type: ignore[misc]
+    """The loop's numbers, as the fields of a NumPy record."""
+
+    # Set by the caller.
+    tolerance: float
+    aim: float
+    max_iterations: int
+    curvature: float  # 1 with Mehrotra's second-order correction, 0 without
+    shrink_loose_rows: int
+    start: int
+    watch_cones: int  # stop at a lopsided cone, and doubt the certificates that it leads to
+    doubtful: int  # believe no certificate
+    boosted: int  # so the next three are set too, from the problem as the caller gave it
+    # What errors are relative to, in the caller's units: |h|, |c|, and an objective as good as 0.
+    h_norm: float
+    c_norm: float
+    floor: float
+    # From equilibration: what one scaled unit of h and of c is worth to the caller.
+    h_unit: float
+    c_unit: float
+    # The current iterate.
+    outcome: int
+    iteration: int
+    mu: float
+    primal_objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    turnover: float  # of the objectives, once a cone is suspected of being lopsided
+    # The step that led to it.
+    predictor_length: float
+    settling: float  # how kappa⁴ / tau has grown lately: over 1 on the way to a true certificate
+    sigma: float
+    step_length: float
+    refinements: int
+    # The best iterate so far, what it would prove, and how long ago anything improved.
+    verdict: int
+    best_error: float
+    best_objective: float
+    best_is_huge: int  # feasible only relative to its own size
+    best_infeasibility: float
+    idle: int
+
+
+STATE = np.dtype((np.record, list(get_type_hints(State).items())), align=True)
 
 
 @by_reference
@@ -140,15 +146,17 @@ def allocate(given: Given, indptr: Ints, indices: Ints, cones: Cones) -> Workspa
 
     matrix = Matrix(indptr, indices, zeros(indices.size), zeros(m, np.int32))
     data = Data(matrix, zeros(n), zeros(m), cones)
-    newton = Newton(
-        Scaling(zeros(m), zeros(m), np.ones(1)),
-        pair(),
-        pair(),
-        pair(),
-        zeros(m + 1),
-        point(),
-        np.empty((MOST_REFINEMENTS, n + 2 * m + 2)),
-        np.empty((MOST_REFINEMENTS, n + m)),
-    )
+    scaling = Scaling(zeros(m), zeros(m), np.ones(1))
+    fixes = np.empty((MOST_REFINEMENTS, n + 2 * m + 2))
+    effects = np.empty((MOST_REFINEMENTS, n + m))
+    newton = Newton(scaling, pair(), pair(), pair(), zeros(m + 1), point(), fixes, effects)
     state = zeros(1, STATE)[0]
     return Workspace(given, pair(), data, newton, point(), point(), point(), point(), state)
+
+
+def as_scipy(data: Data, values: Floats) -> Any:
+    """M with the given or the equilibrated values, for work outside the loop."""
+    import scipy.sparse as sp
+
+    pattern = data.matrix.indices, data.matrix.indptr
+    return sp.csr_array((values, *pattern), (data.h.size, data.c.size))

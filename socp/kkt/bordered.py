@@ -113,13 +113,8 @@ class Bordered(NamedTuple):
 
     @kernel
     def solve(self, data: Data, scaling: Scaling, rhs: Pair, out: Pair) -> None:
-        kept, border, extent, weak, u = (
-            self.kept,
-            self.border,
-            self.extent,
-            self.weak,
-            self.unknowns,
-        )
+        kept, border, extent = self.kept, self.border, self.extent
+        weak, u = self.weak, self.unknowns
         starts, axis, (x, z) = data.cones.starts, scaling.axis, out
         column, entry, weight = self.column, self.entry, self.weight
         rows, weak_count = border.shape[0], weak[-1]
@@ -173,21 +168,11 @@ def allocate(data: Data, kept: Ints, free_columns: int) -> Bordered:
     rows = kept.size + 2 * (data.cones.starts.size - 1)
     slots = min(n, free_columns + rows)
     size = rows + slots
-    return Bordered(
-        kept,
-        np.zeros((rows, n)),
-        np.zeros((rows, 2), np.int64),
-        np.zeros(m, np.uint32),
-        np.zeros(m),
-        np.zeros(m),
-        np.zeros(rows - kept.size),
-        np.zeros(n),
-        np.zeros(slots + 1, np.int64),
-        np.zeros((size, size)),
-        np.zeros(size, np.int64),
-        np.zeros(size),
-        np.zeros(min(n, CHUNK)),
-    )
+    border, extent = np.zeros((rows, n)), np.zeros((rows, 2), np.int64)
+    rank_two, weak = np.zeros(rows - kept.size), np.zeros(slots + 1, np.int64)
+    diagonal = np.zeros(m, np.uint32), np.zeros(m), np.zeros(m), rank_two, np.zeros(n), weak
+    small = np.zeros((size, size)), np.zeros(size, np.int64), np.zeros(size)
+    return Bordered(kept, border, extent, *diagonal, *small, np.zeros(min(n, CHUNK)))
 
 
 @kernel
@@ -225,7 +210,5 @@ def subtract_gram(
             for other in range(r + 1):
                 low, high = max(first, extent[other, 0] - start), extent[other, 1] - start
                 if low < high:
-                    system[r, other] -= dot_between(
-                        scaled, border[other, start:], low, min(last, high)
-                    )
-                    system[other, r] = system[r, other]
+                    term = dot_between(scaled, border[other, start:], low, min(last, high))
+                    system[other, r] = system[r, other] = system[r, other] - term

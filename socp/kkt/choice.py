@@ -38,9 +38,7 @@ def choose(data: Data, name: str, memory_limit: float | None) -> tuple[str, KKT,
         require_memory(dense.bytes_needed(data), memory_limit, name)
         return name, dense.allocate(data), passes + n**3 / 3 + n * entries
     foresee(USUAL_ITERATIONS * passes, name)
-    solver, operations = sparse.allocate(
-        data, lambda size: require_memory(size, memory_limit, name)
-    )
+    solver, operations = sparse.allocate(data, memory_limit)
     return name, solver, passes + operations
 
 

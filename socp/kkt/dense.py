@@ -104,17 +104,9 @@ def allocate(data: Data) -> Dense:
     n, p, stored = data.c.size, data.cones.equalities, large_cones(data)
     large = np.full(data.cones.starts.size - 1, -1, np.int64)
     large[stored] = np.arange(stored.size)
-    return Dense(
-        large,
-        np.zeros((stored.size, n, n)),
-        np.zeros((n, n)),
-        np.zeros((p, n)),
-        np.zeros((p, p)),
-        np.zeros(data.h.size),
-        np.zeros((PANEL, n)),
-        np.zeros(1, np.int64),
-        routines(),
-    )
+    matrices = np.zeros((stored.size, n, n)), np.zeros((n, n)), np.zeros((p, n)), np.zeros((p, p))
+    scratch = np.zeros(data.h.size), np.zeros((PANEL, n)), np.zeros(1, np.int64)
+    return Dense(large, *matrices, *scratch, routines())
 
 
 @kernel

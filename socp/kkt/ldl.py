@@ -32,21 +32,11 @@ class Factors(NamedTuple):
 def allocate(pattern: Pattern, signs: Floats) -> Factors:
     size, supernodes = signs.size, pattern.first.size - 1
     tallest, widest = np.diff(pattern.row_start).max(), min(WIDEST, size)
+    blocks, pivots, mass = np.zeros(pattern.block_start[-1]), np.zeros(size), np.zeros(size)
     waiting, behind, progress = np.zeros((3, supernodes), np.int64)
-    return Factors(
-        pattern,
-        np.zeros(pattern.block_start[-1]),
-        np.zeros(size),
-        signs,
-        np.zeros(size),
-        waiting,
-        behind,
-        progress,
-        np.zeros(size, np.uint32),
-        np.zeros(widest * widest),
-        np.zeros(widest * tallest),
-        routines(),
-    )
+    scratch = np.zeros(size, np.uint32), np.zeros(widest * widest), np.zeros(widest * tallest)
+    queues = waiting, behind, progress
+    return Factors(pattern, blocks, pivots, signs, mass, *queues, *scratch, routines())
 
 
 @kernel
@@ -83,12 +73,8 @@ def pass_on(factors: Factors, s: int, done: int) -> None:
 @kernel
 def update(factors: Factors, target: int, source: int) -> int:
     """target -= L D L' of the source. Returns how many of the source's rows are then done."""
-    pattern, blocks, local, product = (
-        factors.pattern,
-        factors.blocks,
-        factors.local,
-        factors.product,
-    )
+    pattern, blocks = factors.pattern, factors.blocks
+    local, product, scaled = factors.local, factors.product, factors.scaled
     first, row_start, pivots = pattern.first, pattern.row_start, factors.pivots
     done, width = factors.progress[source], first[source + 1] - first[source]
     stride, block = row_start[source + 1] - row_start[source], pattern.block_start[source] + done
@@ -100,11 +86,9 @@ def update(factors: Factors, target: int, source: int) -> int:
     if use_blas:
         for k in range(width):
             for j in range(inside):
-                factors.scaled[k * inside + j] = (
-                    pivots[first[source] + k] * blocks[block + k * stride + j]
-                )
+                scaled[k * inside + j] = pivots[first[source] + k] * blocks[block + k * stride + j]
         shape = height, inside, width
-        multiply_transposed(factors.blas, product, blocks[block:], stride, factors.scaled, shape)
+        multiply_transposed(factors.blas, product, blocks[block:], stride, scaled, shape)
 
     for j in range(inside):
         row = rows[j]

@@ -11,7 +11,6 @@ cone's W² = eta² I + uu' - vv' would be a dense block, so u and v get a row an
 On the equalities, where W² is 0, the diagonal is -δ.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,23 +38,17 @@ class Sparse(NamedTuple):
 
     @kernel
     def load(self, data: Data) -> None:
-        indptr = data.matrix.indptr
+        indptr, values = data.matrix.indptr, data.matrix.values
         for k in range(self.folded.size):
             row = int(self.folded[k])
-            self.folded_value[k] = (
-                data.matrix.values[indptr[row]] if indptr[row] < indptr[row + 1] else 0
-            )
+            self.folded_value[k] = values[indptr[row]] if indptr[row] < indptr[row + 1] else 0
 
     @kernel
     def factor(self, data: Data, scaling: Scaling) -> None:
-        blocks, pivots, place, edge_at = (
-            self.factors.blocks,
-            self.factors.pivots,
-            self.place,
-            self.edge_at,
-        )
+        blocks, pivots = self.factors.blocks, self.factors.pivots
+        place, edge_at = self.place, self.edge_at
         n, starts, diagonal, axis = data.c.size, data.cones.starts, scaling.diagonal, scaling.axis
-        delta, balance = self.regularisation[0], scaling.balance[0]
+        delta, balance, p = self.regularisation[0], scaling.balance[0], data.cones.equalities
         fill(blocks, 0.0)
         for k in range(self.kept_entries.size):
             blocks[edge_at[k]] = data.matrix.values[self.kept_entries[k]]
@@ -65,9 +58,7 @@ class Sparse(NamedTuple):
             value = self.folded_value[k]
             pivots[self.folded_place[k]] += value * value / diagonal[self.folded[k]]
         for k in range(self.kept.size):
-            pivots[place[n + k]] = (
-                -delta * balance if k < data.cones.equalities else -diagonal[self.kept[k]]
-            )
+            pivots[place[n + k]] = -delta * balance if k < p else -diagonal[self.kept[k]]
 
         u_at = self.kept_entries.size - starts[0]
         v_at = u_at + starts[-1] - starts[0]
@@ -105,7 +96,7 @@ class Sparse(NamedTuple):
             out.z[row] = (product - rhs.z[row]) / scaling.diagonal[row]
 
 
-def allocate(data: Data, require_bytes: Callable[[float], None]) -> tuple[Sparse, float]:
+def allocate(data: Data, memory_limit: float | None) -> tuple[Sparse, float]:
     """The solver, and the operations in one factorisation."""
     matrix, starts, n = data.matrix, data.cones.starts, data.c.size
     lengths, cone_sizes = np.diff(matrix.indptr).astype(np.int64), np.diff(starts)
@@ -120,23 +111,11 @@ def allocate(data: Data, require_bytes: Callable[[float], None]) -> tuple[Sparse
     u = np.repeat(np.arange(extra, size, 2), cone_sizes)
     a = np.concatenate([np.repeat(np.arange(n, extra), lengths[kept]), cone_rows, cone_rows])
     b = np.concatenate([matrix.indices[kept_entries], u, u + 1])
-    pattern, place, edge_at, operations = analyse(
-        size, a, b, lambda count: require_bytes(8 * count)
-    )
+    pattern, place, edge_at, operations = analyse(size, a, b, memory_limit)
 
     signs = np.full(size, -1.0)
     signs[place[:n]] = signs[place[extra::2]] = 1.0
     columns = np.append(matrix.indices, 0)[matrix.indptr[folded]]  # any will do for an empty row
-    solver = Sparse(
-        ldl.allocate(pattern, signs),
-        place,
-        kept.view(np.uint64),
-        kept_entries.view(np.uint64),
-        folded.view(np.uint64),
-        place[columns],
-        np.zeros(folded.size),
-        edge_at,
-        np.zeros(1),
-        np.zeros(size),
-    )
-    return solver, operations
+    rows = kept.view(np.uint64), kept_entries.view(np.uint64), folded.view(np.uint64)
+    factors, entries = ldl.allocate(pattern, signs), (place[columns], np.zeros(folded.size))
+    return Sparse(factors, place, *rows, *entries, edge_at, np.zeros(1), np.zeros(size)), operations

@@ -4,12 +4,12 @@ Neighbouring columns with (nearly) the same rows form a *supernode*, stored as o
 that most of the arithmetic is on dense matrices.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from socp.jit import Ints, by_reference, kernel, span
+from socp.kkt.memory import require_memory
 from socp.kkt.ordering import NONE, order_nodes, sparse_entry
 
 WIDEST = 96  # columns in a supernode
@@ -30,38 +30,45 @@ class Pattern(NamedTuple):
     owner: Ints  # each column's supernode
 
 
-class Analysis(NamedTuple):
-    pattern: Pattern
-    place: Ints  # each node's column in L
-    edge_at: Ints  # where each off-diagonal entry goes in the blocks
-    operations: float
+class Tree(NamedTuple):
+    """A graph, an order of elimination, each node's place in it, and each column's parent."""
+
+    indptr: Ints
+    neighbours: Ints
+    order: Ints
+    place: Ints
+    parent: Ints
 
 
-def analyse(size: int, a: Ints, b: Ints, require_entries: Callable[[int], None]) -> Analysis:
-    """Analyse the symmetric matrix with the distinct off-diagonal entries (a, b)."""
+def analyse(size: int, a: Ints, b: Ints, limit: float | None) -> tuple[Pattern, Ints, Ints, float]:
+    """Analyse the symmetric matrix with the distinct off-diagonal entries (a, b), in `limit` bytes.
+
+    Returns L's pattern, each node's column, each entry's place in the blocks, and the operations.
+    """
     indptr, ends = _group(np.concatenate([a, b]), size)
     neighbours = np.concatenate([b, a])[ends]
     order, entries = order_nodes(indptr, neighbours)
-    require_entries(entries)
+    require_memory(8 * entries, limit, "sparse")
 
     place, parent, count, first = np.empty((4, size + 1), np.int64)
     scratch = np.empty((3, size + 1), np.int64)
-    supernodes = _find_supernodes(indptr, neighbours, order, place, parent, count, first, scratch)
+    tree = Tree(indptr, neighbours, order, place, parent)
+    supernodes = _find_supernodes(tree, count, first, scratch)
     first = first[: supernodes + 1].copy()
     width = np.diff(first)
     height = width + count[first[1:] - 1]
     block_start, row_start = np.zeros((2, supernodes + 1), np.int64)
     np.cumsum(width * height, out=block_start[1:])
     np.cumsum(height, out=row_start[1:])
-    require_entries(int(block_start[-1]))
+    require_memory(8 * int(block_start[-1]), limit, "sparse")
 
     rows, owner = np.empty(row_start[-1], np.uint32), np.repeat(np.arange(supernodes), width)
     pattern = Pattern(first, row_start, block_start, rows, owner)
     end_at = np.empty(2 * a.size, np.int64)
-    _list_rows(pattern, indptr, neighbours, ends, order, place, parent, end_at, scratch)
+    _list_rows(pattern, tree, ends, end_at, scratch)
     edge_at = np.maximum(end_at[: a.size], end_at[a.size :]).view(np.uint64)
     operations = float(np.square(count[:size], dtype=float).sum())
-    return Analysis(pattern, place[:size].astype(np.uint32), edge_at, operations)
+    return pattern, place[:size].astype(np.uint32), edge_at, operations
 
 
 def _group(keys: Ints, size: int) -> tuple[Ints, Ints]:
@@ -80,19 +87,11 @@ def _distribute(keys: Ints, cursor: Ints, members: Ints) -> None:
 
 
 @sparse_entry
-def _find_supernodes(
-    indptr: Ints,
-    neighbours: Ints,
-    order: Ints,
-    place: Ints,
-    parent: Ints,
-    count: Ints,
-    first: Ints,
-    scratch: Ints,
-) -> int:
+def _find_supernodes(tree: Tree, count: Ints, first: Ints, scratch: Ints) -> int:
     """Put `order` in postorder; fill in the tree, the counts below the diagonal and `first`."""
+    indptr, neighbours, order, place, parent = tree
     size, visited = order.size, scratch[0]
-    elimination_tree(indptr, neighbours, order, place, parent, visited)
+    elimination_tree(tree, visited)
     postorder(order, place, parent, scratch)
 
     # Row i of L has an entry in each column on the paths from its neighbours up to i.
@@ -118,11 +117,9 @@ def _find_supernodes(
 
 
 @kernel
-def elimination_tree(
-    indptr: Ints, neighbours: Ints, order: Ints, place: Ints, parent: Ints, shortcut: Ints
-) -> None:
+def elimination_tree(tree: Tree, shortcut: Ints) -> None:
     """A column's parent is its first row below the diagonal, or the size for a root."""
-    size = order.size
+    (indptr, neighbours, order, place, parent), size = tree, tree.order.size
     for i in range(size):
         place[order[i]] = i
     for i in range(size):
@@ -155,18 +152,9 @@ def postorder(order: Ints, place: Ints, parent: Ints, scratch: Ints) -> None:
 
 
 @sparse_entry
-def _list_rows(
-    pattern: Pattern,
-    indptr: Ints,
-    neighbours: Ints,
-    ends: Ints,
-    order: Ints,
-    place: Ints,
-    parent: Ints,
-    end_at: Ints,
-    scratch: Ints,
-) -> None:
+def _list_rows(pattern: Pattern, tree: Tree, ends: Ints, end_at: Ints, scratch: Ints) -> None:
     """Append each row to the supernodes that it meets, and note where its entries land."""
+    indptr, neighbours, order, place, parent = tree
     first, row_start, owner = pattern.first, pattern.row_start, pattern.owner
     listed, visited = scratch[0], scratch[1]
     for s in range(first.size - 1):

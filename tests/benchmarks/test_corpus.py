@@ -26,6 +26,17 @@ def test_mat_files(tmp_path, fields):
 
 
 @pytest.mark.parametrize(
+    ("P", "optimum"), [([[2, 0], [0, 0]], 1), ([[2, 1], [1, 2]], 3), ([[2, 2], [2, 2]], 4)]
+)
+def test_quadratic_programs(tmp_path, P, optimum):
+    """min x'Px / 2 - 2x + 2 with x + y = 2 and x <= 1, where the bound holds x at 1."""
+    rows = {"A": sp.csc_matrix([[1.0, 1], [1, 0]]), "l": [2, -1e20], "u": [2, 1]}
+    fields = {"P": sp.csc_matrix(P, dtype=float), "q": [-2, 0], "r": 2}
+    scipy.io.savemat(tmp_path / "p.mat", rows | fields)
+    assert corpus.load(tmp_path / "p.mat").solve().objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
     ("given", "expected", "verdict"),
     [
         (answer("optimal", 1000.009), 1000.0, "right"),

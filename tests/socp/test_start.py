@@ -78,9 +78,9 @@ def test_a_solve_that_gets_stuck_begins_again_without_the_start(monkeypatch):
     problem, _ = programs.solvable(4)
     start, cold, read_result = roughly(problem), socp.solve(*problem), socp.run.read_result
 
-    def stuck_after_a_start(work, *rest):
-        result = read_result(work, *rest)
-        if work.state["start_is_given"]:
+    def stuck_after_a_start(prepared, *rest):
+        result = read_result(prepared, *rest)
+        if prepared.work.state.start:
             result.status, result.error = socp.Status.NUMERICAL_ERROR, 1.0
         return result
 

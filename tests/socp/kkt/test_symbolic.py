@@ -6,7 +6,7 @@ from socp.kkt.symbolic import analyse
 
 
 def analysed(size, a, b):
-    return analyse(size, np.asarray(a, np.int64), np.asarray(b, np.int64), lambda _: None)
+    return analyse(size, np.asarray(a, np.int64), np.asarray(b, np.int64), None)
 
 
 def test_the_pattern_holds_all_the_fill():
@@ -39,4 +39,4 @@ def test_a_grid_fills_far_less_than_its_band():
     nodes = np.arange(side * side).reshape(side, side)
     a = np.r_[nodes[1:].ravel(), nodes[:, 1:].ravel()]
     b = np.r_[nodes[:-1].ravel(), nodes[:, :-1].ravel()]
-    assert analysed(side * side, a, b).pattern.block_start[-1] < 0.3 * side**3
+    assert analysed(side * side, a, b)[0].block_start[-1] < 0.3 * side**3
