@@ -29,14 +29,13 @@ class Factors(NamedTuple):
     blas: Routines
 
 
-def allocate(pattern: Pattern, signs: Floats) -> Factors:
+def allocate(pattern: Pattern, signs: Floats, blocks: Floats, pivots: Floats) -> Factors:
     size, supernodes = signs.size, pattern.first.size - 1
     tallest, widest = np.diff(pattern.row_start).max(), min(WIDEST, size)
-    blocks, pivots, mass = np.zeros(pattern.block_start[-1]), np.zeros(size), np.zeros(size)
     waiting, behind, progress = np.zeros((3, supernodes), np.int64)
     scratch = np.zeros(size, np.uint32), np.zeros(widest * widest), np.zeros(widest * tallest)
     queues = waiting, behind, progress
-    return Factors(pattern, blocks, pivots, signs, mass, *queues, *scratch, routines())
+    return Factors(pattern, blocks, pivots, signs, np.zeros(size), *queues, *scratch, routines())
 
 
 @kernel
@@ -155,7 +154,7 @@ def substitute(factors: Factors, v: Floats) -> None:
         for i in span(0, height):
             v[rows[top + i]] = dense[i]
 
-    for j in range(v.size):
+    for j in range(factors.pivots.size):
         v[j] /= factors.pivots[j]
 
     for s in range(first.size - 2, -1, -1):

@@ -19,13 +19,14 @@ from socp.engine.cones import Scaling
 from socp.engine.vectors import fill
 from socp.engine.workspace import Data, Pair
 from socp.jit import Floats, Ints, by_reference, kernel, span, sqrt
-from socp.kkt import ldl
-from socp.kkt.symbolic import analyse
+from socp.kkt import ldl, repeats
+from socp.kkt.splitting import split
 
 
 @by_reference
 class Sparse(NamedTuple):
     factors: ldl.Factors
+    repeats: repeats.Repeats
     place: Ints  # in L, of each column of M, then of each kept row, then of each cone's u and v
     kept: Ints  # rows
     kept_entries: Ints  # their entries' positions in M
@@ -45,7 +46,7 @@ class Sparse(NamedTuple):
 
     @kernel
     def factor(self, data: Data, scaling: Scaling) -> None:
-        blocks, pivots = self.factors.blocks, self.factors.pivots
+        blocks, pivots = self.factors.blocks, self.repeats.values
         place, edge_at = self.place, self.edge_at
         n, starts, diagonal, axis = data.c.size, data.cones.starts, scaling.diagonal, scaling.axis
         delta, balance, p = self.regularisation[0], scaling.balance[0], data.cones.equalities
@@ -70,6 +71,7 @@ class Sparse(NamedTuple):
             blocks[edge_at[u_at + head]], blocks[edge_at[v_at + head]] = u, v
             for i in range(head + 1, starts[k + 1]):
                 blocks[edge_at[u_at + i]], blocks[edge_at[v_at + i]] = u * axis[i], -v * axis[i]
+        repeats.factorise(self.repeats)
         ldl.factorise(self.factors)
 
     @kernel
@@ -79,13 +81,15 @@ class Sparse(NamedTuple):
             v[place[j]] = rhs.x[j]
         for k in range(kept.size):
             v[place[n + k]] = rhs.z[kept[k]]
-        for node in span(n + kept.size, v.size):
+        for node in span(n + kept.size, place.size):
             v[place[node]] = 0.0
         for k in range(folded.size):
             row = folded[k]
             v[self.folded_place[k]] += self.folded_value[k] * rhs.z[row] / scaling.diagonal[row]
 
+        repeats.substitute(self.repeats, v, True)
         ldl.substitute(self.factors, v)
+        repeats.substitute(self.repeats, v, False)
 
         for j in range(n):
             out.x[j] = v[place[j]]
@@ -111,11 +115,10 @@ def allocate(data: Data, memory_limit: float | None) -> tuple[Sparse, float]:
     u = np.repeat(np.arange(extra, size, 2), cone_sizes)
     a = np.concatenate([np.repeat(np.arange(n, extra), lengths[kept]), cone_rows, cone_rows])
     b = np.concatenate([matrix.indices[kept_entries], u, u + 1])
-    pattern, place, edge_at, operations = analyse(size, a, b, memory_limit)
-
     signs = np.full(size, -1.0)
-    signs[place[:n]] = signs[place[extra::2]] = 1.0
+    signs[:n] = signs[extra::2] = 1.0
+    factors, alike, place, edge_at, operations = split(signs, a, b, memory_limit)
     columns = np.append(matrix.indices, 0)[matrix.indptr[folded]]  # any will do for an empty row
     rows = kept.view(np.uint64), kept_entries.view(np.uint64), folded.view(np.uint64)
-    factors, entries = ldl.allocate(pattern, signs), (place[columns], np.zeros(folded.size))
-    return Sparse(factors, place, *rows, *entries, edge_at, np.zeros(1), np.zeros(size)), operations
+    entries, vectors = (place[columns], np.zeros(folded.size)), map(np.zeros, (1, alike.signs.size))
+    return Sparse(factors, alike, place, *rows, *entries, edge_at, *vectors), operations
