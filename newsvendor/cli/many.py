@@ -34,6 +34,7 @@ from newsvendor.files.products import FIELDS
 from newsvendor.files.table import warn
 from newsvendor.files.writing import write_text
 from newsvendor.model import InputError
+from newsvendor.presentation import progress_lines
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 
 COLUMNS = (*PLAN_COLUMNS, "error")
@@ -77,8 +78,10 @@ def run(options: argparse.Namespace) -> int:
 
 def _plan_together(catalogue: Catalogue, options: argparse.Namespace) -> None:
     portfolio, settings = catalogue.portfolio(), settings_from(options)
+    gap = settings.pop("gap", OPTIMAL_GAP)
+    progress = progress_lines.show_search if progress_lines.wanted(None) else None
     try:
-        plan = solve_portfolio(portfolio, options_of(settings, settings.pop("gap", OPTIMAL_GAP)))
+        plan = solve_portfolio(portfolio, options_of(settings, gap)._replace(progress=progress))
     except InfeasibleError as error:
         str(error)  # diagnose now, while Ctrl-C still ends the command cleanly
         raise

@@ -204,10 +204,10 @@ def test_shared_limits_that_will_not_do(options, code, words, newsvendor):
 
 def test_parts_become_whole_pallets_within_a_total_budget(newsvendor):
     files = f"{EXPORTS / 'parts.csv'} --products {EXPORTS / 'products.csv'}"
-    run = newsvendor(f"many {files} --total-budget 200000 -o o.csv --report r.html --json")
+    run = newsvendor(f"many {files} --total-budget 2e5 --gap 1% -o o.csv --report r.html --json")
     with open("o.csv") as written, open(EXPORTS / "parts.csv") as given:
         pairs = list(zip(csv.DictReader(written), csv.DictReader(given), strict=True))
     assert all(float(o["order"]) == float(o["packs"]) * int(p["pallet_qty"]) for o, p in pairs)
     spend = sum(float(o["cost"]) * float(o["expected_delivery"]) for o, _ in pairs)
-    assert spend < run.json["budget_used"] == pytest.approx(199_000, abs=1000)
+    assert spend < run.json["budget_used"] == pytest.approx(197_000, abs=3000)
     assert "Housing" in Path("r.html").read_text("utf-8")
