@@ -67,31 +67,47 @@ def search(case: Instance) -> Callable[[], Answer]:
 
 
 def ecos(case: Instance) -> Callable[[], Answer]:
-    import ecos
+    return _peer(ecos_on, case)
 
+
+def clarabel(case: Instance) -> Callable[[], Answer]:
+    return _peer(clarabel_on, case)
+
+
+def _peer(prepared: Callable[..., Callable[[], Answer]], case: Instance) -> Callable[[], Answer]:
     matrices, to_orders = cone_form(case)
+    solve = prepared(*matrices)
 
     def run() -> Answer:
-        result = ecos.solve(*matrices, verbose=False)
-        info = result["info"]
-        return Answer(result["x"][:-3] * to_orders, info["iter"], info["exitFlag"] == 0)
+        x, iterations, solved = solve()
+        return Answer(x[:-3] * to_orders, iterations, solved)
 
     return run
 
 
-def clarabel(case: Instance) -> Callable[[], Answer]:
+def ecos_on(*matrices: Any) -> Callable[[], Answer]:
+    """The answer has all of x in place of the orders."""
+    import ecos
+
+    def run() -> Answer:
+        result = ecos.solve(*matrices, verbose=False)
+        return Answer(result["x"], result["info"]["iter"], result["info"]["exitFlag"] == 0)
+
+    return run
+
+
+def clarabel_on(c: Floats, G: Any, h: Floats, dims: Any, A: Any, b: Floats) -> Callable[[], Answer]:
     import clarabel
 
-    (c, G, h, dims, A, b), to_orders = cone_form(case)
     data = sp.csc_matrix((c.size, c.size)), c, sp.vstack([A, G]).tocsc(), np.r_[b, h]
-    cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(dims["l"])]
+    cones = [clarabel.ZeroConeT(b.size), clarabel.NonnegativeConeT(dims["l"])]
     cones += [clarabel.SecondOrderConeT(size) for size in dims["q"]]
     settings = clarabel.DefaultSettings()
     settings.verbose = False
 
     def run() -> Answer:
         result = clarabel.DefaultSolver(*data, cones, settings).solve()
-        return Answer(result.x[:-3] * to_orders, result.iterations, str(result.status) == "Solved")
+        return Answer(np.array(result.x), result.iterations, str(result.status) == "Solved")
 
     return run
 

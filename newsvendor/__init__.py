@@ -4,6 +4,8 @@ from newsvendor.api import (
     HorizonSimulation,
     InformedPlan,
     Plan,
+    PlanTable,
+    PortfolioPlan,
     Schedule,
     Sensitivities,
     Simulation,
@@ -26,6 +28,7 @@ from newsvendor.api import (
     solve,
     solve_informed,
     solve_many,
+    solve_table,
     sweep,
     worst_case,
     write_report,
@@ -34,6 +37,7 @@ from newsvendor.errors import InfeasibleError, NoPlanError, Remedy, SolverError,
 from newsvendor.files.suppliers import read_suppliers
 from newsvendor.formulation import ConeProgram
 from newsvendor.history.backtesting import Backtest, backtest
+from newsvendor.history.calibration import calibrate
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
@@ -49,6 +53,7 @@ from newsvendor.model import (
     LinearLimit,
     MaxShare,
     MaxSuppliers,
+    Portfolio,
     Problem,
     RiskOutcome,
     Scenarios,
@@ -84,6 +89,9 @@ __all__ = [
     "MaxSuppliers",
     "NoPlanError",
     "Plan",
+    "PlanTable",
+    "Portfolio",
+    "PortfolioPlan",
     "Problem",
     "Remedy",
     "RiskOutcome",
@@ -100,6 +108,7 @@ __all__ = [
     "UnboundedError",
     "WorstCase",
     "backtest",
+    "calibrate",
     "cone_program",
     "draw_scenarios",
     "estimate",
@@ -128,6 +137,7 @@ __all__ = [
     "solve",
     "solve_informed",
     "solve_many",
+    "solve_table",
     "sweep",
     "worst_case",
     "write_report",

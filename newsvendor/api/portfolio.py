@@ -41,7 +41,7 @@ class PortfolioPlan(PortfolioFigures):
     --------
     >>> import newsvendor as nv
     >>> both = dict.fromkeys(["Motor", "Pump"], nv.example_problem())
-    >>> round(nv.solve(Portfolio(both, capacity={"Supplier 1": 2000})).loads["Supplier 1"])
+    >>> round(nv.solve(nv.Portfolio(both, capacity={"Supplier 1": 2000})).loads["Supplier 1"])
     2000
     """
 

@@ -6,6 +6,7 @@ from newsvendor.analysis import UndefinedError, frontier_of, margins_of, margins
 from newsvendor.api.margins import Sweep
 from newsvendor.api.outcomes import Simulation, simulate
 from newsvendor.api.plan import Plan
+from newsvendor.api.portfolio import PortfolioPlan, portfolio_page
 from newsvendor.api.schedules import Schedule
 from newsvendor.files.writing import Destination, write_text
 from newsvendor.model import InputError, require_type
@@ -14,7 +15,7 @@ from newsvendor.presentation.pictures.canvas import Axes, require_matplotlib
 
 
 def write_report(
-    plan: Plan | Schedule,
+    plan: Plan | Schedule | PortfolioPlan,
     path: Destination,
     *,
     title: str = "Order plan",
@@ -27,7 +28,7 @@ def write_report(
     ----------
     plan, path, title
         The plan, the HTML file to write, and its heading. The page of a `Schedule` has its orders
-        and its stock over time.
+        and its stock over time; that of a `PortfolioPlan`, its products and suppliers' loads.
     simulation : Simulation, optional
         Of this plan, for the histogram. By default under normal laws.
     warnings : strings
@@ -44,11 +45,12 @@ def write_report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     write_report(nv.solve(nv.example_problem()), f"{folder}/plan.html")
     """
+    if isinstance(plan, Schedule | PortfolioPlan) and simulation is not None:
+        raise InputError("the page of a schedule or a portfolio shows no simulation")
     if isinstance(plan, Schedule):
-        if simulation is not None:
-            raise InputError("the page of a schedule shows no simulation")
-        write_text(path, schedule_page.schedule_report(title, warnings, plan))
-        return
+        return write_text(path, schedule_page.schedule_report(title, warnings, plan))
+    if isinstance(plan, PortfolioPlan):
+        return write_text(path, portfolio_page(plan, title, warnings))
     require_type("plan", plan, Plan)
     require_matplotlib()
     if simulation is not None and simulation.plan is not plan:

@@ -9,6 +9,7 @@ from typing import Any, overload
 import socp
 from newsvendor.algorithms import OPTIMAL_GAP, Options, diagnose, optimum, solution_at, solutions_of
 from newsvendor.api.plan import Plan
+from newsvendor.api.portfolio import PortfolioPlan, solve_portfolio
 from newsvendor.api.schedules import Schedule, solve_horizon
 from newsvendor.errors import Diagnosis, InfeasibleError, UnboundedError
 from newsvendor.formulation import ConeProgram, named_program
@@ -16,6 +17,7 @@ from newsvendor.model import (
     Form,
     Horizon,
     InputError,
+    Portfolio,
     Problem,
     amounts_for,
     checks,
@@ -31,18 +33,20 @@ from newsvendor.presentation import causes, progress_lines
 def solve(problem: Problem, **settings: Any) -> Plan: ...
 @overload
 def solve(problem: Horizon, **settings: Any) -> Schedule: ...
+@overload
+def solve(problem: Portfolio, **settings: Any) -> PortfolioPlan: ...
 def solve(
-    problem: Problem | Horizon,
+    problem: Problem | Horizon | Portfolio,
     *,
     gap: float = OPTIMAL_GAP,
     progress: bool | None = None,
     **settings: Any,
-) -> Plan | Schedule:
+) -> Plan | Schedule | PortfolioPlan:
     """The orders with the highest worst-case expected profit.
 
     Parameters
     ----------
-    problem : Problem or Horizon
+    problem : Problem, Horizon or Portfolio
     gap : float
         Minimum orders, fixed costs, packs, price breaks and `MaxSuppliers` need a search. It ends
         when no plan can earn this share more; or, with the best plan so far, at the time limit
@@ -54,7 +58,7 @@ def solve(
 
     Returns
     -------
-    Plan, or a Schedule for a horizon
+    Plan, Schedule or PortfolioPlan, to match
 
     Raises
     ------
@@ -69,10 +73,12 @@ def solve(
     """
     if isinstance(problem, Horizon):
         return solve_horizon(problem, options_of(settings, gap), progress)
+    options, talks = options_of(settings, gap), (progress, settings.get("verbose"))
+    if isinstance(problem, Portfolio):
+        return solve_portfolio(problem, _with_progress(options, *talks))
     require_type("problem", problem, Problem)
-    options = options_of(settings, gap)
-    if is_discrete(problem) and progress_lines.wanted(progress, settings.get("verbose")):
-        options = options._replace(progress=progress_lines.show_search)
+    if is_discrete(problem):
+        options = _with_progress(options, *talks)
     try:
         return Plan(problem, optimum(problem, options))
     except (InfeasibleError, UnboundedError) as error:
@@ -215,6 +221,11 @@ def form_with_found_bounds(problem: Problem, options: Options) -> Form:
         return form.with_limits(bound=optimum(problem, options).bounds) if searched else form
     except (InfeasibleError, UnboundedError) as error:
         raise _explained(error, problem, options) from None
+
+
+def _with_progress(options: Options, progress: bool | None, verbose: Any) -> Options:
+    wanted = progress_lines.wanted(progress, verbose)
+    return options._replace(progress=progress_lines.show_search) if wanted else options
 
 
 def _explained(error: Exception, problem: Problem, options: Options) -> Exception:

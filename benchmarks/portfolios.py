@@ -1,0 +1,107 @@
+"""Products that share suppliers and a budget, beside ECOS and Clarabel.
+
+python -m benchmarks.portfolios [--seeds N]
+"""
+
+import argparse
+import resource
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+import newsvendor as nv
+from benchmarks import catalogues
+from benchmarks.catalogues import Catalogue
+from benchmarks.contenders import clarabel_on, ecos_on
+from benchmarks.report import table
+
+SIZES, LARGEST, GAP = ((1_000, 50), (10_000, 100)), (100_000, 100), 1e-3
+
+
+def portfolio_of(case: Catalogue) -> nv.Portfolio:
+    names = np.array([f"S{i}" for i in range(case.capacity.size)])
+    limits, offered = [nv.ServiceLevel(case.shortage_risk)], np.unique(case.supplier)
+    terms = np.c_[case.demand_mean, case.demand_std, case.price, case.salvage, case.shortage_cost]
+    rows = case.cost, case.yield_mean, case.yield_std, names[case.supplier].tolist(), terms.tolist()
+    products = [
+        nv.Problem(nv.Suppliers(cost, mean, std, names=who), nv.Demand(*its[:2]), *its[2:], limits)
+        for cost, mean, std, who, its in zip(*rows, strict=True)
+    ]
+    return nv.Portfolio(
+        dict(enumerate(products)),
+        capacity=dict(zip(names[offered].tolist(), case.capacity[offered], strict=True)),
+        budget=nv.Budget(case.budget, case.budget_risk),
+    )
+
+
+def with_terms(case: Catalogue, seed: int) -> nv.Portfolio:
+    """Packs of 2% to 10% of demand, and 2% and 5% off from 30% and 70% of it."""
+    portfolio, rng = portfolio_of(case), np.random.default_rng(seed)
+
+    def lumpy(problem: nv.Problem) -> nv.Problem:
+        demand, given = problem.demand.mean, problem.suppliers
+        packs = (demand * rng.uniform(0.02, 0.1, len(given))).round().clip(1)
+        tiers = round(0.3 * demand), round(0.7 * demand)
+        breaks = {i: [(tiers[0], 0.98 * c), (tiers[1], 0.95 * c)] for i, c in enumerate(given.cost)}
+        return replace(problem, suppliers=given.replace(pack_size=packs, price_breaks=breaks))
+
+    products = {name: lumpy(problem) for name, problem in portfolio.products.items()}
+    budget = nv.Budget(0.96 * case.budget, case.budget_risk)
+    return replace(portfolio, products=products, budget=budget)
+
+
+def timed(run: Callable[[], Any]) -> tuple[float, Any]:
+    start = perf_counter()
+    result = run()
+    return perf_counter() - start, result
+
+
+def race(case: Catalogue) -> tuple[float, ...]:
+    """Seconds: ours, ECOS's, Clarabel's. Then our iterations, and the peers' lead over revenue."""
+    matrices, to_orders = catalogues.cone_form(case)
+    seconds, plan = timed(lambda: nv.solve(portfolio_of(case)))
+    peers = [timed(peer(*matrices)) for peer in (ecos_on, clarabel_on)]
+    problems, leads = plan.portfolio.products.values(), []
+    for _, (x, _, solved) in peers:
+        pairs = zip(problems, x[: to_orders.size].reshape(to_orders.shape) * to_orders, strict=True)
+        profit = sum(nv.evaluate(p, orders.clip(0)).worst_case_profit for p, orders in pairs)
+        leads += [abs(profit - plan.worst_case_profit)] * solved
+    lead = max(leads, default=np.nan) / (case.price @ case.demand_mean)
+    return seconds, peers[0][0], peers[1][0], plan.iterations, lead
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    seeds, rows = range(parser.parse_args().seeds), []
+    nv.precompile()
+    for size in SIZES:
+        runs = np.array([race(catalogues.make(*size, seed)) for seed in seeds])
+        gains, middle = runs[:, 1:3].min(axis=1) / runs[:, 0], np.median(runs, axis=0)
+        rows.append(["{:,} × {}".format(*size), *(f"{value:.3g}" for value in middle[:4])])
+        rows[-1] += f"{median(gains):.1f} ({min(gains):.1f})", f"{runs[:, 4].max():.0e}"
+    header = ["products × suppliers", "seconds", "ECOS", "Clarabel", "our iterations"]
+    print(table([*header, "speed-up (worst seed)", "profit difference"], rows), flush=True)
+
+    found = [
+        timed(lambda p=with_terms(catalogues.make(10, 10, s), s): nv.solve(p, gap=GAP))  # type: ignore[misc]
+        for s in range(2 * len(seeds))
+    ]
+    times = ", ".join(f"{seconds:.1f}" for seconds, _ in found)
+    print(f"Ten products with packs and tiers, to {GAP:.1%}: {times} s.", flush=True)
+
+    case = catalogues.make(*LARGEST)
+    seconds, plan = timed(lambda: nv.solve(portfolio_of(case)))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(
+        f"{LARGEST[0]:,} products: {seconds:.3g} s in {plan.iterations} iterations, "
+        f"{seconds / middle[0]:.1f} times a tenth of them. The process peaked at {peak:.1f} GB."
+    )
+
+
+if __name__ == "__main__":
+    main()
