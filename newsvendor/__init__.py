@@ -1,8 +1,12 @@
 """How much to order from each of many unreliable suppliers, knowing only means and covariances."""
 
 from newsvendor.api import (
+    HorizonSimulation,
     InformedPlan,
     Plan,
+    PlanTable,
+    PortfolioPlan,
+    Schedule,
     Sensitivities,
     Simulation,
     Sweep,
@@ -15,6 +19,7 @@ from newsvendor.api import (
     plot_allocation,
     plot_frontier,
     plot_simulation,
+    plot_stock,
     plot_sweep,
     precompile,
     realised_profit,
@@ -23,6 +28,7 @@ from newsvendor.api import (
     solve,
     solve_informed,
     solve_many,
+    solve_table,
     sweep,
     worst_case,
     write_report,
@@ -31,6 +37,7 @@ from newsvendor.errors import InfeasibleError, NoPlanError, Remedy, SolverError,
 from newsvendor.files.suppliers import read_suppliers
 from newsvendor.formulation import ConeProgram
 from newsvendor.history.backtesting import Backtest, backtest
+from newsvendor.history.calibration import calibrate
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
@@ -42,9 +49,11 @@ from newsvendor.model import (
     Demand,
     FactorCovariance,
     FillRate,
+    Horizon,
     LinearLimit,
     MaxShare,
     MaxSuppliers,
+    Portfolio,
     Problem,
     RiskOutcome,
     Scenarios,
@@ -71,6 +80,8 @@ __all__ = [
     "FactorCovariance",
     "FillRate",
     "History",
+    "Horizon",
+    "HorizonSimulation",
     "InfeasibleError",
     "InformedPlan",
     "LinearLimit",
@@ -78,10 +89,14 @@ __all__ = [
     "MaxSuppliers",
     "NoPlanError",
     "Plan",
+    "PlanTable",
+    "Portfolio",
+    "PortfolioPlan",
     "Problem",
     "Remedy",
     "RiskOutcome",
     "Scenarios",
+    "Schedule",
     "Sensitivities",
     "ServiceLevel",
     "ShadowPrice",
@@ -93,6 +108,7 @@ __all__ = [
     "UnboundedError",
     "WorstCase",
     "backtest",
+    "calibrate",
     "cone_program",
     "draw_scenarios",
     "estimate",
@@ -109,6 +125,7 @@ __all__ = [
     "plot_scaling",
     "plot_settling",
     "plot_simulation",
+    "plot_stock",
     "plot_sweep",
     "precompile",
     "read_histories",
@@ -120,6 +137,7 @@ __all__ = [
     "solve",
     "solve_informed",
     "solve_many",
+    "solve_table",
     "sweep",
     "worst_case",
     "write_report",
