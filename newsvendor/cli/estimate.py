@@ -8,6 +8,7 @@ import numpy as np
 from newsvendor.cli.options import add_file_options, new_command
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import Catalogue
+from newsvendor.files.doubts import counts_in_time
 from newsvendor.history.estimation import Estimate, estimate_columns
 from newsvendor.history.records import History
 from newsvendor.presentation.layout import amount, table
@@ -36,6 +37,10 @@ def run(options: argparse.Namespace) -> None:
     for field in ("stock", "backup"):  # they say nothing of a supplier, but belong to the plan
         if field in catalogue.table:
             columns[field] = catalogue.cells(field)
+    if "lead_time" in columns and counts_in_time(catalogue.table):  # its unit must not get lost
+        heading = catalogue.table.heading("lead_time")
+        columns[heading] = catalogue.table.numbers("lead_time", 0.0).tolist()
+        del columns["lead_time"]
     moments = demand and {"mean": demand.mean, "std": demand.std}
     deliver(
         options,

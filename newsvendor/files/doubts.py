@@ -61,6 +61,12 @@ def warn_of_lead_times(table: Table) -> None:
             )
 
 
+def counts_in_time(table: Table) -> bool:
+    """Whether the lead times' heading names a length of time, where periods are expected."""
+    lengths = "|".join([r"\b(days?|tagen?|jours?|dias?)\b", *vocabulary.PERIOD_HEADINGS.values()])
+    return "lead_time" in table and bool(re.search(lengths, words_of(table.heading("lead_time"))))
+
+
 def warn_of_problem_columns(table: Table) -> None:
     """For whoever reads only the suppliers."""
     for field in ("stock", "backup"):

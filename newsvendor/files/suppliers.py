@@ -101,6 +101,11 @@ def read_suppliers(
     table = supplier_table(source, encoding=encoding, decimal=decimal, columns=columns, item=item)
     table = one_product(table)
     doubts.warn_of_problem_columns(table)
+    if doubts.counts_in_time(table):
+        warn(
+            f"{table.origin}: {table.heading('lead_time')!r} is read as a number of periods. If "
+            "that is right, head it lead_time"
+        )
     if correlation is None:
         return suppliers_from(table)
     names = names_in(table)

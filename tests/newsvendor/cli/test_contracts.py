@@ -122,7 +122,7 @@ def test_a_backup_is_never_guessed(newsvendor):
 
 def test_an_estimate_keeps_the_terms(newsvendor):
     prices = (
-        "name,cost,Pallet,Held,order_cost,lead_time,break qty,backup\n"
+        "name,cost,Pallet,Held,order_cost,Lead time (days),break qty,backup\n"
         "A,5,7,20,0.5,2,,\nA,4,,,,,60,\nA,3,,,,,95,\nSpot,8,,,,,,x\n"
     )
     past = "p.csv --history h.csv --column stock=Held"
@@ -130,8 +130,9 @@ def test_an_estimate_keeps_the_terms(newsvendor):
     direct, stored = (newsvendor(f"plan {files} {DEMAND} --json").json for files in (past, "s.csv"))
     assert (stored["orders"], stored["tiers"]) == (direct["orders"], [3, 1])
     assert stored["worst_case_profit"] == pytest.approx(direct["worst_case_profit"])
-    with pytest.warns(UserWarning, match="part of a Problem"):
-        assert nv.read_suppliers("s.csv").lead_time.tolist() == [2, 0]
+    with pytest.warns(UserWarning, match="days.* is read as a number of periods"):
+        off = {"stock": "", "backup": ""}
+        assert nv.read_suppliers("s.csv", columns=off).lead_time.tolist() == [2, 0]
 
 
 def test_a_bad_product_stops_no_other(newsvendor):
