@@ -7,6 +7,7 @@ import argparse
 import resource
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -87,11 +88,8 @@ def main() -> None:
     header = ["products × suppliers", "seconds", "ECOS", "Clarabel", "our iterations"]
     print(table([*header, "speed-up (worst seed)", "profit difference"], rows), flush=True)
 
-    found = [
-        timed(lambda p=with_terms(catalogues.make(10, 10, s), s): nv.solve(p, gap=GAP))  # type: ignore[misc]
-        for s in range(2 * len(seeds))
-    ]
-    times = ", ".join(f"{seconds:.1f}" for seconds, _ in found)
+    lumpy = (with_terms(catalogues.make(10, 10, seed), seed) for seed in range(2 * len(seeds)))
+    times = ", ".join(f"{timed(partial(nv.solve, each, gap=GAP))[0]:.1f}" for each in lumpy)
     print(f"Ten products with packs and tiers, to {GAP:.1%}: {times} s.", flush=True)
 
     case = catalogues.make(*LARGEST)
