@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
+import newsvendor as nv
 from benchmarks import contenders
 from benchmarks.families import Instance
 from benchmarks.measure import score
-from newsvendor.api.tables import solve_table
 
 OFFERS = 6
 AGREEMENT = 1e-7  # of revenue
@@ -62,8 +62,8 @@ def fastest(run: Callable[[], Any], rounds: int) -> tuple[float, Any]:
 def beside_peers(count: int, seed: int, rounds: int) -> str:
     tables = catalogue(count, seed)
     cases = instances(*tables)
-    solve_table(*tables)  # it loads the machine code
-    ours, table = fastest(lambda: solve_table(*tables), rounds)
+    nv.solve_table(*tables)  # it loads the machine code
+    ours, table = fastest(lambda: nv.solve_table(*tables), rounds)
     profit = table.worst_case_profit / (tables[1]["price"] * tables[1]["demand"])
     seconds, apart = {}, 0.0
     for peer in (contenders.ecos, contenders.clarabel):
@@ -80,9 +80,9 @@ def beside_peers(count: int, seed: int, rounds: int) -> str:
 
 def alone(count: int) -> tuple[float, float, int]:
     """Seconds, the process's peak memory in MB, and the products with a plan."""
-    solve_table(*catalogue(min(count, 10_000), 1))
+    nv.solve_table(*catalogue(min(count, 10_000), 1))
     tables = catalogue(count, 0)
-    seconds, table = fastest(lambda: solve_table(*tables), 1)
+    seconds, table = fastest(lambda: nv.solve_table(*tables), 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
     return seconds, megabytes, np.count_nonzero(table.status == "optimal")
