@@ -70,6 +70,7 @@ def read_open_orders(
     ledger.leave_out((rest <= 0) | (status >= Status.CLOSED), "finished")
     warn_of_unknown(ledger, ledger.kept, choices.statuses)
 
+    ledger.refuse(ledger.labels["supplier"].blank, "supplier", "the cell is blank")
     who = _suppliers(ledger, names)
     due = _due_periods(ledger, choices.calendar, forecast, np.append(lead_time, 0)[who])
     lapsed = (due < 0) & (status != Status.OPEN) & (not all_open)
@@ -89,7 +90,8 @@ def read_open_orders(
     on_order, kept = np.zeros((len(forecast.names) + 1, len(names))), ledger.kept
     np.add.at(on_order, (np.clip(due[kept], 0, len(forecast.names)), who[kept]), rest[kept])
     total = f"{table.origin}: {kept.sum():,} open lines, with {on_order.sum():,.10g} units to come"
-    return on_order, [*role_notes(table, table.roles), *ledger.notes(), total]
+    stated = [role for role in table.roles if not (all_open and role == "delivered")]
+    return on_order, [*role_notes(table, stated), *ledger.notes(), total]
 
 
 def _with_open_roles(table: Table, choices: Choices) -> tuple[Table, bool]:
@@ -103,14 +105,14 @@ def _with_open_roles(table: Table, choices: Choices) -> tuple[Table, bool]:
         )
     if "ordered" not in table and "delivered" not in table:
         table = table.with_roles(ordered=_free(given, "ordered", _AMOUNTS), outstanding=[])
+    table.position("supplier")
     table.position("ordered")
     if "delivered" in table or "outstanding" in table:
         return table, False
     if "due" not in table and "due" not in choices.columns and "period" in table:
         table = table.with_roles(due=table.positions("period"), period=[])
-    wider = replace(
-        table, headings=[*table.headings, ""], columns=[*table.columns, np.zeros(len(table))]
-    )
+    nothing = [*table.columns, np.zeros(len(table))]  # has arrived, under no heading
+    wider = replace(table, headings=[*table.headings, ""], columns=nothing)
     return wider.with_roles(delivered=[len(table.columns)]), True
 
 

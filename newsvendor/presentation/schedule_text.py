@@ -176,7 +176,7 @@ def no_schedule(horizon: Horizon, period: int | None, found: Conflict) -> Diagno
     plain = causes.worded(Problem(horizon.suppliers, Demand(0)), found, "")
     if period is None:
         return plain
-    message = f"in {period_label(horizon, period)}, {plain.message}"
+    message = f"no schedule: in {period_label(horizon, period)}, {plain.message}"
     suppliers, mean = horizon.suppliers, horizon.suppliers.yield_mean
     arrivals = np.maximum(period + 1 - suppliers.lead_time, 0) * mean
     supply = horizon.stock + horizon.on_order[: period + 1].sum(axis=0) @ mean

@@ -67,7 +67,9 @@ def diagnose_horizon(horizon: Horizon, time_limit: float) -> tuple[int | None, C
         most = min(ceil((loosening.loosest - loosening.impossible) / loosening.step), MOST_STEPS)
         if not enough(most):
             return None
-        return Remedy(j, loosened(bisect_left(range(most), True, 1, key=enough)), until == last, True)
+        return Remedy(
+            j, loosened(bisect_left(range(most), True, 1, key=enough)), until == last, True
+        )
 
     try:
         period = bisect_left(range(last), True, key=lambda t: not possible(given, t))

@@ -32,6 +32,14 @@ def test_planned_again_a_normal_service_level_is_met_just():
     assert runs.out_of_reach.sum() == 0
 
 
+@pytest.mark.parametrize("distribution", ["uniform", "all-or-nothing"])
+def test_planned_again_a_service_level_holds_for_any_shape(distribution):
+    suppliers = nv.Suppliers([10, 11], [0.8, 0.9], [0.35, 0.25], lead_time=[1, 0])
+    horizon = nv.Horizon(suppliers, [nv.Demand(100, 20)] * 3, 0.3, constraints=nv.ServiceLevel(0.3))
+    runs = nv.simulate(horizon, distribution, 60)
+    assert 0 < runs.shortage_frequency.mean() <= 0.3 and not runs.out_of_reach.any()
+
+
 def test_the_books_of_one_given_run(capsys):
     suppliers = nv.Suppliers([10], 1, 0, fixed_cost=7, order_cost=1, lead_time=1)
     horizon = nv.Horizon(suppliers, [nv.Demand(100)] * 3, 0.5, 4, on_order=[[100]], price=30)
