@@ -16,7 +16,7 @@ from socp.jit import Floats, Ints
 
 NOISE = 4.0  # a direction is good enough within this over rho
 MOST_FILL, FILL_FACTOR = 1e5, 2  # a boost may write this many entries, or this many times G's
-ROUNDING = 4e-15  # of s0: how far outside its cone rounding may leave s
+ROUNDING = 4e-15  # of the terms of a sum
 
 
 class Boost(NamedTuple):
@@ -27,7 +27,10 @@ class Boost(NamedTuple):
     rho: Floats  # for each row of G
 
     def apply(self, v: Any, power: int) -> Any:
-        """B^power v, for a vector or a sparse matrix. B is never formed, so t - t is exactly 0."""
+        """B^power v, for a vector or a sparse matrix.
+
+        What cancels but for rounding is made 0, or later boosts would magnify it.
+        """
         import scipy.sparse as sp
 
         heads, axes, shrink = self.heads, self.axes, sp.diags_array(self.rho**-power)
@@ -35,7 +38,7 @@ class Boost(NamedTuple):
         noise = ROUNDING * (abs(head) + abs(axes).T @ abs(v))
         plus, minus = (part * (abs(part) > noise) / 2 for part in (head + along, head - along))
         rest = v - heads @ head - axes @ along
-        rest = rest * (abs(rest) > ROUNDING * abs(v))
+        rest = rest * (abs(rest) > abs(axes) @ noise)
         return shrink @ (shrink @ (heads + axes) @ plus + rest) + (heads - axes) @ minus
 
 
@@ -46,15 +49,19 @@ def find_boost(work: Workspace) -> Boost | None:
     (G, h, starts), p = inequalities(work), work.data.cones.equalities
     x, s, z = work.point.x / work.units.x, work.point.s[p:], work.point.z[p:]
     lopsidedness = s[starts[:-1]] * z[starts[:-1]] / work.state.turnover
-    rho, axis, owner = np.ones(h.size), np.zeros(h.size), np.zeros(h.size, int)
-    for k in np.flatnonzero(lopsidedness > HARMLESS):
+    rho, axis = np.ones(h.size), np.zeros(h.size)
+    owner = np.maximum(np.searchsorted(starts, np.arange(h.size), "right") - 1, 0)  # a row's cone
+    leader = np.ravel(abs(G[starts[:-1]] @ sp.diags_array(x)).argmax(axis=1))  # adds most to s0
+    column = G[np.arange(h.size), leader[owner]]
+    shares = np.sqrt(lopsidedness) * (lopsidedness > HARMLESS)  # of the turnover: t is √(s0 z0)
+    shares /= shares.sum()
+    for k in np.flatnonzero(shares):
         head, stop = starts[k], starts[k + 1]
-        size = 2 ** np.round(np.log2(lopsidedness[k]) / 2)  # a power of 2 divides exactly
+        size = 2 ** np.round(np.log2(lopsidedness[k] / shares[k]) / 2)  # it divides exactly
         seen = (s[head + 1 : stop] / s[head] - z[head + 1 : stop] / z[head]) / 2
-        d = _direction(seen, min(NOISE / size, 0.5), G[head:stop], x, s[KAPPA] < z[TAU])
+        d = _direction(seen, min(NOISE / size, 0.5), column[head:stop], s[KAPPA] < z[TAU])
         if d.any():
-            rho[head:stop], owner[head:stop] = size, k
-            axis[head + 1 : stop] = d / np.linalg.norm(d)
+            rho[head:stop], axis[head + 1 : stop] = size, d / np.linalg.norm(d)
     rows, shape = np.flatnonzero(axis), (h.size, starts.size - 1)
     chosen = np.unique(owner[rows])
     heads = sp.csr_array((np.ones(chosen.size), (starts[chosen], chosen)), shape)
@@ -63,13 +70,12 @@ def find_boost(work: Workspace) -> Boost | None:
     return Boost(heads, axes, rho) if 0 < fill <= max(MOST_FILL, FILL_FACTOR * G.nnz) else None
 
 
-def _direction(seen: Floats, noise: float, rows: Any, x: Floats, converging: bool) -> Floats:
+def _direction(seen: Floats, noise: float, column: Floats, converging: bool) -> Floats:
     """The direction that was `seen` in the iterate, cleared of noise, or 0 if it is not trusted.
 
-    The column that adds most to s0, such as t's, may hold it exactly. Without that evidence, what
-    is seen on the way to a certificate may be only rounding.
+    The leading `column`, such as t's, may hold it exactly. Without that evidence, what is seen on
+    the way to a certificate may be only rounding.
     """
-    column = rows[:, [np.argmax(abs(rows[:1].toarray()[0] * x))]].toarray().ravel()
     if np.linalg.norm(column[1:] - column[0] * seen) < noise * abs(column[0]):
         return column[1:] / column[0]
     small = np.argsort(abs(seen))  # dropping them keeps G sparse

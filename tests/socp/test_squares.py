@@ -92,6 +92,12 @@ def test_beyond_the_digits_of_a_double_there_is_no_false_verdict(name, form):
         assert result.status != "optimal" or result.objective == pytest.approx(value)
 
 
+def test_rows_without_a_bound_survive_a_boost():
+    result = socp.solve(*square([0, 1], [[-1, 0], [0, 1]], [-1e6, np.inf]))
+    assert (result.status, result.s[1], result.z[1]) == ("optimal", np.inf, 0)
+    assert result.objective == pytest.approx(1e12)
+
+
 def test_several_squares_of_different_sizes():
     parts = [TABLE["min 3a u + u²"](a) for a in (1, 1e3, 1e5, 3e5)]
     c, G, h, *_ = zip(*(turned(p) if k % 2 else p for k, (p, _) in enumerate(parts)), strict=True)
