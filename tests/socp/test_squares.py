@@ -68,7 +68,7 @@ def assert_solved(result, problem, value):
 @FORMS
 @pytest.mark.parametrize("name", TABLE)
 def test_twelve_orders_of_magnitude(name, form):
-    for a in np.logspace(-3, 9, 13):
+    for a in np.logspace(-5, 7, 13):
         problem, value = TABLE[name](a)
         result = socp.solve(*form(problem))
         assert_solved(result, form(problem), value)
