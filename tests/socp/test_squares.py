@@ -68,7 +68,7 @@ def assert_solved(result, problem, value):
 @FORMS
 @pytest.mark.parametrize("name", TABLE)
 def test_twelve_orders_of_magnitude(name, form):
-    for a in np.logspace(-3, 9, 13):
+    for a in np.logspace(-5, 7, 13):
         problem, value = TABLE[name](a)
         result = socp.solve(*form(problem))
         assert_solved(result, form(problem), value)
@@ -90,6 +90,12 @@ def test_beyond_the_digits_of_a_double_there_is_no_false_verdict(name, form):
         result = socp.solve(*form(problem))
         assert result.status not in ("infeasible", "unbounded")
         assert result.status != "optimal" or result.objective == pytest.approx(value)
+
+
+def test_rows_without_a_bound_survive_a_boost():
+    result = socp.solve(*square([0, 1], [[-1, 0], [0, 1]], [-1e6, np.inf]))
+    assert (result.status, result.s[1], result.z[1]) == ("optimal", np.inf, 0)
+    assert result.objective == pytest.approx(1e12)
 
 
 def test_several_squares_of_different_sizes():
