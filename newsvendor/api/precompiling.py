@@ -1,9 +1,13 @@
 """Make all machine code now."""
 
+import numpy as np
+
 import socp
 from newsvendor.algorithms import Options, solve_together
 from newsvendor.api.example import example_problem
 from newsvendor.api.solving import evaluate, solve
+from newsvendor.formulation import costs_of_each
+from newsvendor.model import form_of
 
 
 def precompile() -> None:
@@ -21,4 +25,5 @@ def precompile() -> None:
     socp.precompile()
     problem = example_problem()
     evaluate(problem, solve(problem).orders)
+    costs_of_each(form_of(problem), np.zeros((1, len(problem.suppliers))))
     solve_together([problem], Options())

@@ -1,19 +1,21 @@
 """`newsvendor backtest`"""
 
 import argparse
-from typing import Any, cast
+from typing import Any
 
 from newsvendor.cli.options import (
     AMOUNT,
+    add_budget_options,
     add_file_options,
+    add_limit_options,
     add_price_options,
-    add_problem_options,
     add_service_options,
     new_command,
 )
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
 from newsvendor.cli.sources import Catalogue
 from newsvendor.files.constraints import risk_limits, shortage_risk, sourcing_limits
+from newsvendor.files.doubts import warn_of_lead_times
 from newsvendor.files.table import warn
 from newsvendor.files.terms import Terms
 from newsvendor.history.backtesting import backtest
@@ -44,31 +46,16 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help="follow drift in every policy's estimate, or in none (default: the calibrated one's)",
     )
-    add_problem_options(cast(argparse.ArgumentParser, _LimitOptions(parser)))
+    add = parser.add_argument_group(
+        "budgets and limits",
+        "With any of these, the price list's columns committed and max_share count\n"
+        "too. WHO is a column (each group in it) or COLUMN:LABEL (one group).",
+    ).add_argument
+    add_budget_options(add)
+    add_limit_options(add)
+    parser.set_defaults(**dict.fromkeys(LIMITS))  # so that it shows whether any is given
     add_result_options(parser)
     return parser
-
-
-class _LimitOptions:
-    """Stands in for the parser of `plan`, and passes on only its options that are in `LIMITS`."""
-
-    def __init__(self, parser: argparse.ArgumentParser) -> None:
-        self._group = parser.add_argument_group(
-            "budgets and limits",
-            "With any of these, the price list's columns committed and max_share count\n"
-            "too. WHO is a column (each group in it) or COLUMN:LABEL (one group).",
-        )
-
-    def add_argument(self, flag: str, *aliases: str, **settings: Any) -> None:
-        if flag.removeprefix("--").replace("-", "_") in LIMITS:
-            settings["default"] = None  # so that it shows whether any is given
-            self._group.add_argument(flag, *aliases, **settings)
-
-    def add_argument_group(self, *titles: str) -> "_LimitOptions":
-        return self
-
-    def set_defaults(self, **defaults: Any) -> None:
-        """They are for options that are not passed on."""
 
 
 def run(options: argparse.Namespace) -> None:
@@ -76,6 +63,7 @@ def run(options: argparse.Namespace) -> None:
     settings = {name: getattr(options, name) for name in SETTINGS}
     risk = shortage_risk(options.shortage_risk, options.service_level)
     catalogue = Catalogue(options)
+    warn_of_lead_times(catalogue.table)
     limits = _limits(catalogue, options)
     result = backtest(catalogue.history, catalogue.table, risk=risk, constraints=limits, **settings)
     policies = result.to_dict()["policies"]

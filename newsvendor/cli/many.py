@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.api import OPTIMAL_GAP, Plan, defined_sensitivities
-from newsvendor.api.portfolio import portfolio_page, solve_portfolio
-from newsvendor.api.solving import options_of
+from newsvendor.api import Plan, defined_sensitivities, solve, write_report
 from newsvendor.api.tables import PlanTable, solve_catalogue
 from newsvendor.cli.messages import say, warn_of_spot_markets
 from newsvendor.cli.options import (
@@ -32,9 +30,7 @@ from newsvendor.errors import InfeasibleError
 from newsvendor.files.names import MOST_LISTED
 from newsvendor.files.products import FIELDS
 from newsvendor.files.table import warn
-from newsvendor.files.writing import write_text
 from newsvendor.model import InputError
-from newsvendor.presentation import progress_lines
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 
 COLUMNS = (*PLAN_COLUMNS, "error")
@@ -77,17 +73,14 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _plan_together(catalogue: Catalogue, options: argparse.Namespace) -> None:
-    portfolio, settings = catalogue.portfolio(), settings_from(options)
-    gap = settings.pop("gap", OPTIMAL_GAP)
-    progress = progress_lines.show_search if progress_lines.wanted(None) else None
     try:
-        plan = solve_portfolio(portfolio, options_of(settings, gap)._replace(progress=progress))
+        plan = solve(catalogue.portfolio(), **settings_from(options))
     except InfeasibleError as error:
         str(error)  # diagnose now, while Ctrl-C still ends the command cleanly
         raise
     _warn(catalogue, plan.plans, options)
     if options.report is not None:
-        write_text(options.report, portfolio_page(plan, "Order plan", options.warnings))
+        write_report(plan, options.report, warnings=options.warnings)
 
     def rows() -> Rows:
         cells = [plan_cells(each, None) for each in plan.plans.values()]

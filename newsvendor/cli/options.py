@@ -19,6 +19,7 @@ from newsvendor.files.vocabulary import STATUSES
 from newsvendor.history.dates import DATE_ORDERS, PERIODS
 from newsvendor.model import SHAPES, ZERO_VAR, Problem
 
+CVAR: dict[str, Any] = {"type": cvar_limit, "metavar": "C", "default": 0.0}
 RISK: dict[str, Any] = {"type": share, "metavar": "RISK"}
 AMOUNT: dict[str, Any] = {"type": number, "metavar": "X"}
 
@@ -93,7 +94,6 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add("--stock", **AMOUNT, help="units on hand (default: the column stock or on_hand, or 0)")
 
     add = parser.add_argument_group("risks").add_argument
-    cvar: dict[str, Any] = {"type": cvar_limit, "metavar": "C", "default": 0.0}
     add_service_options(add)
     add("--fill-rate", type=share, metavar="SHARE", help="the least share of demand to meet: 98%%")
     add(
@@ -105,18 +105,22 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--shortage-cvar",
-        **cvar,
+        **CVAR,
         help=f"limit on the shortfall's CVaR: 0 is the guarantee, {ZERO_VAR} the paper's rule",
     )
+    add_budget_options(add)
+    _add_term_options(parser)
+
+
+def add_budget_options(add: Callable[..., Any]) -> None:
     add("--budget", **AMOUNT, help="the most to spend on what is delivered")
     add("--budget-risk", **RISK, help=f"the highest chance of overspending (default {BUDGET_RISK})")
-    add("--budget-cvar", **cvar, help="as --shortage-cvar, for the overspend")
+    add("--budget-cvar", **CVAR, help="as --shortage-cvar, for the overspend")
     add(
         "--budget-unit-cost",
         metavar="X|COLUMN",
         help="what a delivered unit takes from the budget (default: its cost)",
     )
-    _add_term_options(parser)
 
 
 def add_price_options(add: Callable[..., Any], required: bool) -> None:
@@ -147,6 +151,10 @@ def _add_term_options(parser: argparse.ArgumentParser) -> None:
     add("--backup", metavar="NAME", help="a sure supplier to buy from once the shortfall is seen")
     add("--backup-cost", **AMOUNT, help="its cost per unit, or that of a backup with no row")
     add("--backup-capacity", **AMOUNT, help="the most it sells (default: its row's, or no limit)")
+    add_limit_options(add)
+
+
+def add_limit_options(add: Callable[..., Any]) -> None:
     add("--max-suppliers", type=int, metavar="N", help="order from at most this many")
     repeated: dict[str, Any] = {"type": scoped(number), "action": "append", "default": []}
     add(

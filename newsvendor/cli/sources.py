@@ -194,6 +194,7 @@ class Catalogue:
             demand=terms.demand if history.demand is None else None,
             risk=risk,
             cap=self._options.cap,
+            adaptive=True,
         )
         say(f"{product}: {found}" if product else str(found))
         if history.demand is None and terms.demand_std:
@@ -222,7 +223,8 @@ class Catalogue:
                 "item=HEADING, or use newsvendor plan for each"
             )
         shared = "" in self._histories and next(iter(self._estimates.values()), None)
-        found = shared or estimate(self._history_of(product), table, cap=self._options.cap)
+        how = {"cap": self._options.cap, "adaptive": getattr(self._options, "shape", "") == LEARNED}
+        found = shared or estimate(self._history_of(product), table, **how)
         if found.matched and not self._estimates:
             pairs = [f"{own!r} as {name!r}" for own, name in found.matched.items()]
             say(f"matched {', '.join(pairs[:MOST_LISTED])}" + ", ..." * (len(pairs) > MOST_LISTED))

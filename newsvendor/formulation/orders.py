@@ -12,7 +12,7 @@ import numpy as np
 from newsvendor.formulation.kernels import form_at, per_order, unit_outlay, weight, worst_cost
 from newsvendor.formulation.layout import Layout, Program, Scales
 from newsvendor.model import Floats, Form
-from socp.jit import entry, kernel, sqrt
+from socp.jit import entry, foresee, kernel, sqrt
 
 ACCURACY = 2e-8  # of profit and constraints, relative to revenue and to the size of the loss
 ROUNDING = 2e-15
@@ -43,6 +43,7 @@ def costs_of_each(form: Form, orders: Floats) -> Floats:
     It is inf where a limit on a loss is plainly broken. Linear limits are not looked at.
     """
     costs = np.empty(len(orders))
+    foresee(10 * orders.size * (form.losses.size + len(form.factors)))
     _cost_each(costs, np.empty(form.losses.size, MOMENTS), form._replace(linear=None), orders)
     return costs
 

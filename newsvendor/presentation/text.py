@@ -51,7 +51,7 @@ def order_rows(
             yield f"tier {tiers[i]} from {breaks[name_of(suppliers, i)][tiers[i] - 2][0]:,.10g}"
 
     def remark(i: int) -> str:
-        if found is not None and found.entry_cost[i] > 0:
+        if found is not None and found.entry_cost[i] > 1e-7 * dearest:
             return f"enters below {amount(found.entry_cost[i], dearest)}"
         if found is not None and found.capacity_value[i] > 0:
             return f"at capacity: one more unit adds {amount(found.capacity_value[i], dearest)}"
@@ -131,7 +131,8 @@ def supply_lines(plan: Assessment, found: Margins | None) -> list[str]:
     """The stock and the backup, if there are any, and what more of them is worth."""
     stock, backup, lines = plan.problem.stock, plan.problem.backup, []
     if stock:
-        more = f": one more unit is worth {amount(found.stock_value)}" if found else ""
+        dearest = plan.problem.suppliers.cost.max()
+        more = f": one more unit is worth {amount(found.stock_value, dearest)}" if found else ""
         lines.append(f"The stock of {stock:,.10g} is used first{more}.")
     if backup is not None:
         limit = f" up to {backup.capacity:,.10g} units" if backup.capacity < np.inf else ""

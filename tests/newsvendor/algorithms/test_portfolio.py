@@ -32,7 +32,9 @@ def test_profit_agrees_with_clarabel(products, seed):
 
 def mixed_products():
     base = nv.example_problem()
-    two = nv.Suppliers([600, 640], [0.8, 0.9], [0.1, 0.02], 0.3, names=["Supplier 1", "Other"])
+    two = nv.Suppliers(
+        [600, 640], [0.8, 0.9], [0.1, 0.02], [[1, 0.3], [0.3, 1]], names=["Supplier 1", "Other"]
+    )
     return {
         "plain": base,
         "served": replace(base, constraints=[nv.ServiceLevel(0.2, shape="unimodal")]),
@@ -147,7 +149,7 @@ def test_no_plan_names_its_cause():
         nv.solve(nv.Portfolio(both, capacity=dict.fromkeys(served.suppliers.names, 2000)))
     with pytest.raises(nv.InfeasibleError, match="budget") as caught:
         nv.solve(nv.Portfolio(both, budget=nv.Budget(5e6, 0.1)))
-    enough = caught.value.remedies[0].constraint
+    enough = caught.value.remedies[0].replacement
     nv.solve(nv.Portfolio(both, budget=enough))
     with pytest.raises(nv.InfeasibleError):
         nv.solve(nv.Portfolio(both, budget=replace(enough, limit=0.999 * enough.limit)))

@@ -44,12 +44,12 @@ def test_bands_of_cost_hold_every_order(ax):
 def test_the_frontier_is_optimal_and_ends_where_plans_do(ax):
     budget = nv.Budget(5.1e6, 0.05)
     plan = example(nv.ServiceLevel(0.25), budget)
-    points = drawn(nv.plot_frontier(plan, ax), "Best plan at each risk")
+    points = drawn(nv.plot_frontier(plan, ax), "Any shape")
     for risk, profit in points[1::4]:
         problem = replace(plan.problem, constraints=[nv.ServiceLevel(risk), budget])
         assert profit == pytest.approx(literal_optimum(problem)[1], abs=1)
     assert np.isclose(points, drawn(ax, "This plan")).all(axis=1).any()
-    assert [patch.get_label() for patch in ax.patches] == ["No plan"]
+    assert [patch.get_label() for patch in ax.patches] == ["No guarantee possible"]
 
 
 def test_the_histogram_holds_every_scenario(ax):

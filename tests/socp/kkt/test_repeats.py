@@ -27,7 +27,7 @@ def blocks_with_hubs(rng, sizes):
     return first, *np.array(sorted(edges)).T
 
 
-@pytest.mark.parametrize("sizes", [[14] * 40, [13, 16] * 18 + [9, 20]])
+@pytest.mark.parametrize("sizes", [[14] * 60, [13, 16] * 30 + [9, 20]])
 def test_a_solve_agrees_with_a_dense_one(sizes):
     rng = np.random.default_rng(len(sizes))
     size, a, b = blocks_with_hubs(rng, sizes)
