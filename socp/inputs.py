@@ -13,7 +13,7 @@ from socp.engine.workspace import Given
 from socp.jit import Floats, Ints, brief_entry
 from socp.result import InputError
 
-MOST_ENTRIES = 2**31 - 1
+MOST_ENTRIES, FLOAT, INDEX = 2**31 - 1, np.dtype(float), np.dtype(np.int32)
 
 
 class CSR(NamedTuple):
@@ -93,7 +93,7 @@ def updated(old: Checked, c: Any, G: Any, h: Any, A: Any, b: Any) -> Checked:
 
 def _pattern(A: CSR, G: CSR) -> tuple[bytes, ...]:
     parts = A.indptr, A.indices, G.indptr, G.indices
-    return tuple([np.asarray(part, np.int32).tobytes() for part in parts])
+    return tuple([np.asarray(part, INDEX).tobytes() for part in parts])
 
 
 def start_point(start: Any, problem: Checked, *stack: int) -> Floats:
@@ -140,7 +140,7 @@ def check_entries(problem: Checked) -> None:
 
 
 def numbers(name: str, value: Any) -> Floats:
-    if type(value) is np.ndarray and value.dtype == float:
+    if type(value) is np.ndarray and value.dtype is FLOAT:
         return value
     try:
         array = np.asarray(value)
@@ -153,13 +153,14 @@ def numbers(name: str, value: Any) -> Floats:
 
 def vector(name: str, value: Any) -> Floats:
     array = numbers(name, () if value is None else value)
-    if array.ndim > 1 and array.size not in (0, max(array.shape)):
+    if array.ndim == 1:
+        return array
+    if array.ndim and array.size not in (0, max(array.shape)):
         raise InputError(f"{name} must be a vector, but has shape {array.shape}")
     return array.ravel()
 
 
 def matrix(name: str, value: Any, side: str, rows: int, columns: int) -> CSR:
-    sparse = sys.modules.get("scipy.sparse")  # if it was never imported, `value` is not from it
     if value is None:
         if rows:
             raise InputError(f"{side} has {rows} entries, but {name} is missing")
@@ -171,8 +172,9 @@ def matrix(name: str, value: Any, side: str, rows: int, columns: int) -> CSR:
         ):
             raise InputError(f"{name} has data, indices and indptr that do not fit its shape")
         data, indptr = numbers(name, value.data), np.asarray(value.indptr)
-        result = CSR(data, value.indices, indptr, value.shape)
-    elif sparse is not None and sparse.issparse(value):
+        same = data is value.data and indptr is value.indptr
+        result = value if same else CSR(data, value.indices, indptr, value.shape)
+    elif (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(value):  # or not loaded
         numbers(name, np.empty(0, value.dtype))
         # Convert before summing duplicates, which would overflow or round in a narrow type.
         by_rows = sparse.csr_array(value if value.dtype == np.float64 else _widened(value, sparse))

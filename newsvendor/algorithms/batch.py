@@ -5,7 +5,7 @@ more than one core. The solutions are the same as one by one.
 """
 
 from collections.abc import Sequence
-from math import inf, nan
+from math import inf, isnan, nan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ def solve_together(problems: Sequence[Problem], options: Options) -> list[Soluti
         return [None] * len(problems)
     orders, moments, outlays, iterations, _ = solve_stack(stack, options)
     found = map(Solution, orders, moments, outlays.tolist(), iterations.tolist())
-    return [None if lost else one for lost, one in zip(np.isnan(outlays), found, strict=True)]
+    return [None if isnan(one.outlay) else one for one in found]
 
 
 def solve_stack(whole: Form, options: Options) -> Solutions:

@@ -96,11 +96,11 @@ def _solve_chunk(problems: list[Problem], options: Options) -> list[Attempt]:
     groups: dict[Hashable, dict[int, Problem]] = defaultdict(dict)
     if len(problems) >= SMALLEST_BATCH and not options.watched:
         for at, problem in enumerate(problems):
-            if _work(problem) <= LARGEST_BATCHED:
+            if isinstance(problem, Problem):
                 groups[shape_of(problem)][at] = problem
     found: dict[int, Solution | None] = {}
     for group in groups.values():
-        if len(group) >= SMALLEST_BATCH:
+        if len(group) >= SMALLEST_BATCH and _work(problems[min(group)]) <= LARGEST_BATCHED:
             found.update(zip(group, solve_together(list(group.values()), options), strict=True))
     return [found.get(at) or _attempt(problem, options) for at, problem in enumerate(problems)]
 

@@ -60,7 +60,9 @@ def settled_orders(
     linear, bounds = form.linear, z[where.rows["q >= 0"].start :]
     form = form if linear is None else form._replace(linear=None)
     for first in range(len(SNAPS)):
-        outlay = _settle_one(orders, moments, form, layout, scales, x, bounds, first, strict)
+        outlay = _settle_one(
+            orders, moments, (form[:], layout[:], scales[:]), x, bounds, first, strict
+        )
         if isnan(outlay):
             break
         if linear is not None and linear_scale is not None:
@@ -191,7 +193,16 @@ def settle(
     return nan
 
 
-_measure_one, _settle_one = entry(measure), entry(settle)
+_measure_one = entry(measure)
+
+
+@entry
+def _settle_one(
+    orders: Floats, moments: Moments, plain: Any, x: Floats, z: Floats, first: int, strict: bool
+) -> float:
+    """With plain tuples, as in `writer`."""
+    form, layout, scales = Form(*plain[0]), Layout(*plain[1]), Scales(*plain[2])
+    return settle(orders, moments, form, layout, scales, x, z, first, strict)
 
 
 @kernel

@@ -58,7 +58,10 @@ class Writer:
         scales = Scales(
             np.empty(form.cost.shape), np.empty(form.losses.shape), np.empty((*stack, 1))
         )
-        (_write_each if stack else _write_one)(self._matrices, self._start, scales, form, layout)
+        if stack:
+            _write_each(self._matrices, self._start, scales, form, layout)
+        else:
+            _write_one(self._matrices[:], self._start[:], scales[:], form[:], layout[:])
         if not self._arguments:
             small = layout.excess_limits + layout.pieces
             cones = {"l": layout.cone_row - p, "q": [layout.cone_size] * p + [3] * small}
@@ -90,9 +93,10 @@ def _with_linear(program: Program, linear: Linear) -> Program:
 
 
 @entry
-def _write_one(out: Matrices, start: Start, scales: Scales, form: Form, layout: Layout) -> None:
-    write(out, scales, form, layout)
-    write_start(start, out, layout)
+def _write_one(out: Any, start: Any, scales: Any, form: Any, layout: Any) -> None:
+    """These come as plain tuples, whose types Numba reads in a fraction of the time."""
+    write(Matrices(*out), Scales(*scales), Form(*form), Layout(*layout))
+    write_start(Start(*start), Matrices(*out), Layout(*layout))
 
 
 @entry

@@ -54,7 +54,8 @@ def shape_of(problem: Problem) -> Hashable:
     suppliers, kinds = problem.suppliers, map(type, problem.constraints)
     backup = problem.backup and (penalties(problem)[1] > 0, is_covered(problem))
     absent = problem._noise is None, suppliers._order_cost is None
-    return suppliers._factors.shape, suppliers._triangular, backup, *absent, *kinds
+    discrete = suppliers._lumpy, problem._seats
+    return suppliers._factors.shape, suppliers._triangular, backup, absent, discrete, *kinds
 
 
 def stack_of(problems: Sequence[Problem]) -> Form | None:
@@ -65,7 +66,8 @@ def stack_of(problems: Sequence[Problem]) -> Form | None:
 
     def stacked(like: Floats, path: str) -> Floats:
         read = attrgetter(path)
-        return np.array(list(map(read, problems))) if like.size else np.empty((count, *like.shape))
+        parts = list(map(read, problems)) if like.size else [NOTHING]
+        return np.concatenate(parts).reshape(count, *like.shape)
 
     def drafted(like: Floats, rows: list[Any]) -> Floats:
         return np.array(rows, like.dtype).reshape(count, *like.shape)
@@ -101,7 +103,8 @@ def _drafted(problems: Sequence[Problem]) -> tuple[Draft, list[Any]]:
         demand, noise, stock = problem.demand, problem._noise, problem.stock
         penalty, reserve, first = penalties(problem)
         size = demand.mean + demand.std
-        numbers.append((problem.price, problem.salvage, penalty, reserve, first, max(size, stock)))
+        size = size if size > stock else stock
+        numbers.append((problem.price, problem.salvage, penalty, reserve, first, size))
         draft.last_loss, draft.demand = 0, demand.mean
         draft.covered = problem.backup is not None and is_covered(problem)
         residual = demand.std if noise is None else noise.residual

@@ -17,7 +17,7 @@ from newsvendor.model.constraint import (
 )
 from newsvendor.model.form import Draft
 from newsvendor.model.labels import own_copy
-from newsvendor.model.loss import TIGHT, Loss, var_factor
+from newsvendor.model.loss import TIGHT, Loss, cvar_factor, var_factor
 from newsvendor.model.shapes import (
     Calibration,
     Shape,
@@ -124,7 +124,9 @@ class RiskLimit(Constraint):
 
     def _write_on(self, draft: Draft, loss: int) -> None:
         bound = inf if isinstance(self.cvar_limit, str) else self.cvar_limit
-        draft.add_limit(loss, self.risk, safety_factor(self.shape, self.risk), bound)
+        risk, shape = self.risk, self.shape
+        factor = cvar_factor(risk) if shape is ANY else safety_factor(shape, risk)
+        draft.add_limit(loss, risk, factor, bound)
 
     def _in_the_end(self) -> tuple[float, float]:
         """(k, c) such that it comes to mean + k deviation <= c: the CVaR, or the paper's alpha."""

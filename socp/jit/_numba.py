@@ -16,6 +16,7 @@ from typing import Any
 
 import llvmlite
 import numba
+import numpy as np
 from llvmlite import binding, ir
 from numba import extending, types
 from numba.core import cgutils, codegen, compiler, config
@@ -39,6 +40,10 @@ OPTIONS = {
 }
 SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 LONGEST_INLINED = 10  # lines of a kernel
+
+# glibc gives freed arrays back to the system, and the next solve faults them in again. Once it has
+# seen one of this size freed, it keeps up to twice as much. No page of this one is touched.
+np.empty(30_000_000, np.uint8)
 
 _built: dict[tuple[Any, Kinds], Any] = {}
 _needs: list[set[tuple[Any, Kinds]]] = []  # for each entry being compiled, those that it calls

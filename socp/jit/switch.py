@@ -47,6 +47,8 @@ entries: list["Entry"] = []
 
 def foresee(operations: float, group: str = COMMON) -> None:
     """Say that about this many operations are coming, in the entries of a group."""
+    if account.always or group in account.compiled:
+        return
     seconds = SECONDS_PER_OPERATION * operations
     account.loads |= sum(list(account.spent.values())) + seconds >= LOAD_SECONDS
     if account.spent[group] + seconds >= COMPILE_SECONDS:

@@ -39,7 +39,7 @@ def factorise(repeats: Repeats) -> None:
     for k in range(len(repeats.chunks)):
         chunk = repeats.chunks[k]
         first, pair, node, entry = chunk[0], chunk[2], chunk[3], chunk[4] - start[chunk[0]] * LANES
-        fill(mass, 0.0)
+        fill(mass[: (chunk[1] - first) * LANES], 0.0)
         for j in range(first, chunk[1]):
             own, pivot_at = unsigned((j - first) * LANES), unsigned(node + (j - first) * LANES)
             for i in span(0, LANES):

@@ -20,75 +20,84 @@ class Group(NamedTuple):
     """Blocks of one size. They share the union of their patterns."""
 
     nodes: Ints  # a row for each block, in the order of elimination; then its slots' hubs
-    pattern: Any  # whether L has an entry, by column and row
+    filled: Any  # whether L has an entry, by column and row
     size: int  # without the slots
     edges: Ints
     ends: Ints  # for each edge: its block, column and row
 
+    @property
+    def lanes(self) -> int:
+        return -(-len(self.nodes) // LANES) * LANES
+
 
 def split(signs: Floats, a: Ints, b: Ints, limit: float | None) -> tuple[Any, ...]:
     """For the entries (a, b): both factors, each node's and each entry's place, and the work."""
-    groups = _groups(signs.size, a, b)
-    in_rest, left, links = np.ones(signs.size, bool), np.ones(a.size, bool), []
-    for nodes, pattern, size, edges, _ in groups:
+    groups, links = _groups(signs.size, a, b), []
+    in_rest, left = np.ones(signs.size, bool), np.ones(a.size, bool)
+    for nodes, filled, size, edges, _ in groups:
         in_rest[nodes[:, :size]] = left[edges] = False
-        links.append(nodes[:, size + np.argwhere(pattern[size:, size:])].reshape(-1, 2))
-    number, count = in_rest.cumsum() - 1, np.count_nonzero(in_rest)
-    one, other = number[np.vstack([np.c_[a[left], b[left]], *links])].T
-    which: Any = slice(None)
+        links.append(nodes[:, size + np.argwhere(filled[size:, size:])].reshape(-1, 2))
+    count, own = int(in_rest.sum()), int(left.sum())
+    one, other = (in_rest.cumsum() - 1)[np.vstack([np.c_[a[left], b[left]], *links])].T
+    pairs, which, same = (one, other), np.arange(one.size), one == other
     if groups:  # many blocks join the same two hubs
-        keys = np.where(one == other, 1, np.minimum(one, other) * count + np.maximum(one, other))
+        keys = np.where(same, 1, np.minimum(one, other) * count + np.maximum(one, other))
         keys, which = np.unique(keys, return_inverse=True)
-    pairs = np.divmod(keys, count) if groups else (one, other)
-    pattern, its_place, its_edge_at, work = analyse(count, *pairs, limit)
-    place, edge_at = np.empty(signs.size, np.int64), np.empty(a.size, np.int64)
-    found, own = its_edge_at.view(np.int64)[which], np.count_nonzero(left)
-    place[in_rest], edge_at[left] = its_place, found[:own]
+        pairs = np.divmod(keys, count)
+    pattern, column, position, work = analyse(count, *pairs, limit)
+    position = position.view(np.int64)
+    place, edge_at = np.empty(signs.size, np.uint32), np.empty(a.size, np.int64)
+    place[in_rest], edge_at[left] = column, position[which[:own]]
 
-    padded = [-(-len(group.nodes) // LANES) * LANES for group in groups]
-    total = count + sum(n * len(group.pattern) for n, group in zip(padded, groups, strict=True))
-    node, entry, start, rows, targets = count, pattern.block_start[-1], [0], [], []
-    chunks, slots, schur, between = [], [], [], []
-    for (nodes, filled, size, edges, (block, column, row)), lanes in zip(
-        groups, padded, strict=True
-    ):
-        width, entries, index = (
-            len(filled),
-            int(filled.sum()),
-            filled.cumsum().reshape(filled.shape) - 1,
-        )
+    nodes_in_all = count + sum(group.lanes * len(group.filled) for group in groups)
+    tables = _Tables(count, int(pattern.block_start[-1]), nodes_in_all)
+    for group in groups:
+        tables.add(group, place, edge_at)
+        work += group.lanes * np.square(group.filled.sum(axis=1)).sum()
+    require_memory(8 * tables.entry, limit, "sparse")
+
+    # An entry between two slots of one hub counts twice, on its diagonal.
+    to = np.where(same, column[one], nodes_in_all + position[which])[own:]
+    between = np.array([np.hstack(tables.between), to], np.int64)
+    values, all_signs = np.zeros(nodes_in_all + tables.entry), np.ones(nodes_in_all)
+    values[:nodes_in_all], all_signs[place] = 1.0, signs
+    slots: Any = np.hstack(tables.slots).astype(np.uint32)
+    schur = np.hstack([slots, between, between[:, same[own:]]])
+    steps = np.reshape(tables.chunks, (-1, 5)), tables.start, tables.rows, tables.targets
+    chunks, start, rows, targets = (np.array(table, np.int64) for table in steps)
+    mass, multiple = np.zeros(2 * LARGEST * LANES * bool(groups)), np.zeros(LANES)
+    repeats = Repeats(chunks, start, rows, targets, slots, schur, values, all_signs, mass, multiple)
+    factors = ldl.allocate(pattern, all_signs[:count], values[nodes_in_all:], values[:count])
+    return factors, repeats, place, edge_at.view(np.uint64), work
+
+
+class _Tables:
+    """Those of `Repeats`, with the next free node and entry."""
+
+    def __init__(self, node: int, entry: int, pivots: int) -> None:
+        self.node, self.entry, self._pivots, self.start = node, entry, pivots, [0]
+        self.chunks, self.rows, self.targets = list[Any](), list[int](), list[int]()
+        self.slots, self.between = [np.empty((2, 0), int)], [np.empty(0, int)]
+
+    def add(self, group: Group, place: Ints, edge_at: Ints) -> None:
+        nodes, filled, size, edges, (block, column, row) = group
+        width, entries = len(filled), int(filled.sum())
+        index = filled.cumsum().reshape(filled.shape) - 1
         chunk, lane = np.divmod(np.arange(len(nodes))[:, None], LANES)
-        places = node + (chunk * width + np.arange(width)) * LANES + lane
-        first_entry = entry + chunk * entries * LANES + lane
+        places = self.node + (chunk * width + np.arange(width)) * LANES + lane
+        first = self.entry + chunk * entries * LANES + lane
         place[nodes[:, :size]] = places[:, :size]
-        edge_at[edges] = first_entry[block, 0] + index[column, row] * LANES
-        slots.append([places[:, size:].ravel(), place[nodes[:, size:].ravel()]])
-        between.append((total + first_entry + index[size:][filled[size:]] * LANES).ravel())
-        for k in range(lanes // LANES):
-            steps = len(start) - 1, len(start) - 1 + size, len(targets)
-            chunks.append([*steps, node + k * width * LANES, total + entry + k * entries * LANES])
-        for below in map(np.ndarray.tolist, map(np.flatnonzero, filled[:size])):
-            rows += below
-            start.append(len(rows))
-            targets += [index[pair] for pair in combinations(below, 2)]
-        node, entry = node + lanes * width, entry + lanes * entries
-        work += lanes * np.square(filled.sum(axis=1)).sum()
-    require_memory(8 * entry, limit, "sparse")
-
-    if groups:  # an entry between two slots of one hub counts twice, on its diagonal
-        sources, same = np.concatenate(between), (one == other)[own:]
-        to = np.where(same, its_place[one[own:]], total + found[own:])
-        schur = [*slots, [sources, to], [sources[same], to[same]]]
-    values, all_signs = np.zeros(total + entry), np.ones(total)
-    values[:total], all_signs[place] = 1.0, signs
-    factors = ldl.allocate(pattern, all_signs[:count], values[total:], values[:count])
-    tables = np.reshape(chunks, (-1, 5)), start, rows, targets
-    pairings = (np.hstack([np.empty((2, 0)), *some]).astype(np.uint32) for some in (slots, schur))
-    scratch = np.zeros(LANES * max((len(g.pattern) for g in groups), default=0)), np.zeros(LANES)
-    repeats = Repeats(
-        *(np.array(t, np.int64) for t in tables), *pairings, values, all_signs, *scratch
-    )
-    return factors, repeats, place.astype(np.uint32), edge_at.view(np.uint64), work
+        edge_at[edges] = first[block, 0] + index[column, row] * LANES
+        self.slots.append(np.array([places[:, size:].ravel(), place[nodes[:, size:].ravel()]]))
+        self.between.append((self._pivots + first + index[size:][filled[size:]] * LANES).ravel())
+        steps = len(self.start) - 1, len(self.start) - 1 + size, len(self.targets)
+        for _ in range(group.lanes // LANES):
+            self.chunks.append([*steps, self.node, self._pivots + self.entry])
+            self.node, self.entry = self.node + width * LANES, self.entry + entries * LANES
+        for below in (np.flatnonzero(flags).tolist() for flags in filled[:size]):
+            self.rows += below
+            self.start.append(len(self.rows))
+            self.targets += [index[pair] for pair in combinations(below, 2)]
 
 
 def _groups(size: int, a: Ints, b: Ints) -> list[Group]:
@@ -99,7 +108,7 @@ def _groups(size: int, a: Ints, b: Ints) -> list[Group]:
     slot = np.where(is_hub[b], 0, -1)
     _components(a, b, slot, root, local, count)
     alike, groups = np.bincount(count), []
-    for width in SMALLEST + np.flatnonzero(alike[SMALLEST:LARGEST] >= FEWEST):
+    for width in (SMALLEST + np.flatnonzero(alike[SMALLEST:LARGEST] >= FEWEST)).tolist():
         block = np.cumsum(count == width) - 1
         members, edges = (
             np.flatnonzero(count[root] == width),

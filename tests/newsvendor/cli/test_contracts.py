@@ -47,7 +47,7 @@ def test_products_have_their_own_promises(newsvendor):
 def test_the_shape_of_a_history(newsvendor):
     line = "plan s.csv --history h.csv --price 10 --demand 80 --shortage-risk 0.2 --shape history"
     run = newsvendor(f"{line} --json", s="name,cost\nA,9\n", h=PAST)
-    found = calibrate(nv.read_history("h.csv"), [9], price=10, demand=80, risk=0.2)
+    found = calibrate(nv.read_history("h.csv"), [9], price=10, demand=80, risk=0.2, adaptive=True)
     assert -run.json["shortfall_mean"] / run.json["shortfall_std"] == pytest.approx(found.factor)
     assert str(found) in run.err
 
