@@ -4,6 +4,7 @@ python -m benchmarks.portfolios [--seeds N]
 """
 
 import argparse
+import gc
 import resource
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,6 +21,7 @@ from benchmarks.catalogues import Catalogue
 from benchmarks.contenders import clarabel_on, ecos_on
 from benchmarks.report import table
 
+TURNS = 7  # at the smaller size
 SIZES, LARGEST, GAP = ((1_000, 50), (10_000, 100)), (100_000, 100), 1e-3
 
 
@@ -56,6 +58,7 @@ def with_terms(case: Catalogue, seed: int) -> nv.Portfolio:
 
 
 def timed(run: Callable[[], Any]) -> tuple[float, Any]:
+    gc.collect()
     start = perf_counter()
     result = run()
     return perf_counter() - start, result
@@ -64,15 +67,16 @@ def timed(run: Callable[[], Any]) -> tuple[float, Any]:
 def race(case: Catalogue) -> tuple[float, ...]:
     """Seconds: ours, ECOS's, Clarabel's. Then our iterations, and the peers' lead over revenue."""
     matrices, to_orders = catalogues.cone_form(case)
-    seconds, plan = timed(lambda: nv.solve(portfolio_of(case)))
-    peers = [timed(peer(*matrices)) for peer in (ecos_on, clarabel_on)]
+    runs = lambda: nv.solve(portfolio_of(case)), ecos_on(*matrices), clarabel_on(*matrices)
+    turns = [[*map(timed, runs)] for _ in range(TURNS if len(case.cost) <= SIZES[0][0] else 1)]
+    times, ((_, plan), *peers) = np.median([[t for t, _ in turn] for turn in turns], 0), turns[0]
     problems, leads = plan.portfolio.products.values(), []
     for _, (x, _, solved) in peers:
         pairs = zip(problems, x[: to_orders.size].reshape(to_orders.shape) * to_orders, strict=True)
         profit = sum(nv.evaluate(p, orders.clip(0)).worst_case_profit for p, orders in pairs)
         leads += [abs(profit - plan.worst_case_profit)] * solved
     lead = max(leads, default=np.nan) / (case.price @ case.demand_mean)
-    return seconds, peers[0][0], peers[1][0], plan.iterations, lead
+    return *times, plan.iterations, lead
 
 
 def main() -> None:

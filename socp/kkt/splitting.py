@@ -12,8 +12,8 @@ from socp.kkt.ordering import sparse_entry
 from socp.kkt.repeats import LANES, Repeats
 from socp.kkt.symbolic import analyse
 
-HUB = 32  # a node with more neighbours than this
-SMALLEST, LARGEST, FEWEST = 12, 200, 16  # nodes in a block; blocks of one size
+HUBS = (32, 8)  # a hub has more neighbours than the first of these that leaves blocks
+SMALLEST, LARGEST, FEWEST = 8, 200, 16  # nodes in a block; blocks of one size
 
 
 class Group(NamedTuple):
@@ -32,7 +32,9 @@ class Group(NamedTuple):
 
 def split(signs: Floats, a: Ints, b: Ints, limit: float | None) -> tuple[Any, ...]:
     """For the entries (a, b): both factors, each node's and each entry's place, and the work."""
-    groups, links = _groups(signs.size, a, b), []
+    degree = np.bincount(a, minlength=signs.size) + np.bincount(b, minlength=signs.size)
+    groups: list[Group] = next(filter(None, (_groups(degree > most, a, b) for most in HUBS)), [])
+    links = []
     in_rest, left = np.ones(signs.size, bool), np.ones(a.size, bool)
     for nodes, filled, size, edges, _ in groups:
         in_rest[nodes[:, :size]] = left[edges] = False
@@ -42,7 +44,7 @@ def split(signs: Floats, a: Ints, b: Ints, limit: float | None) -> tuple[Any, ..
     pairs, which, same = (one, other), np.arange(one.size), one == other
     if groups:  # many blocks join the same two hubs
         keys = np.where(same, 1, np.minimum(one, other) * count + np.maximum(one, other))
-        keys, which = np.unique(keys, return_inverse=True)
+        keys, which = _distinct(keys, count * count)
         pairs = np.divmod(keys, count)
     pattern, column, position, work = analyse(count, *pairs, limit)
     position = position.view(np.int64)
@@ -69,6 +71,13 @@ def split(signs: Floats, a: Ints, b: Ints, limit: float | None) -> tuple[Any, ..
     repeats = Repeats(chunks, start, rows, targets, slots, schur, values, all_signs, mass, multiple)
     factors = ldl.allocate(pattern, all_signs[:count], values[nodes_in_all:], values[:count])
     return factors, repeats, place, edge_at.view(np.uint64), work
+
+
+def _distinct(keys: Ints, bound: int) -> tuple[Ints, Ints]:
+    if bound > keys.size:
+        return np.unique(keys, return_index=True, return_inverse=True)[::2]  # it sorts by merging
+    seen = np.bincount(keys) > 0
+    return np.flatnonzero(seen), (seen.cumsum() - 1)[keys]
 
 
 class _Tables:
@@ -100,9 +109,10 @@ class _Tables:
             self.targets += [index[pair] for pair in combinations(below, 2)]
 
 
-def _groups(size: int, a: Ints, b: Ints) -> list[Group]:
+def _groups(is_hub: Any, a: Ints, b: Ints) -> list[Group]:
     """Nothing, unless they make up most of the matrix."""
-    is_hub = np.bincount(a, minlength=size) + np.bincount(b, minlength=size) > HUB
+    if (size := is_hub.size) < SMALLEST * FEWEST or is_hub.sum() < 2:
+        return []
     a, b = np.where(is_hub[a], b, a), np.where(is_hub[a], a, b)
     root, local, count = np.arange(size), np.zeros(size, np.int64), np.zeros(size, np.int64)
     slot = np.where(is_hub[b], 0, -1)
@@ -133,18 +143,24 @@ def _groups(size: int, a: Ints, b: Ints) -> list[Group]:
             Group(nodes[:, order], np.triu(joined[order][:, order], 1), width, edges, ends)
         )
     covered = sum(len(group.nodes) * group.size for group in groups)
-    return groups if size / 2 < covered < size - 1 else []
+    return groups if size / 2 < covered else []
 
 
 def _least_degree(joined: Any, count: int) -> Ints:
     """An order in which the first `count` nodes go first. The fill is added to `joined`."""
-    left, order = np.ones(len(joined), bool), np.arange(len(joined))
-    for k in range(count):
-        order[k] = j = np.where(left, (joined & left).sum(axis=1), left.size + 1)[:count].argmin()
-        left[j] = False
-        joined |= np.outer(joined[j] & left, joined[j] & left)
-        np.fill_diagonal(joined, False)
-    return order
+    near = [set(row.nonzero()[0].tolist()) for row in joined]
+    degrees, order, fill = dict(enumerate(map(len, near[:count]))), [], []
+    while degrees:
+        order.append(j := min(degrees, key=degrees.__getitem__))
+        del degrees[j]
+        for i in near[j]:
+            new = near[j] - near[i] - {i}
+            fill += [i * len(near) + k for k in new]
+            near[i] = (near[i] | new) - {j}
+            if i < count:
+                degrees[i] = len(near[i])
+    joined.flat[fill] = True
+    return np.array([*order, *range(count, len(near))])
 
 
 @sparse_entry
