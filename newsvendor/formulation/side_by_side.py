@@ -48,7 +48,29 @@ class SideBySide:
         indptr = np.append(0, np.bincount(row, minlength=side.size).cumsum())
         matrices = Matrices(np.concatenate(costs, None), value, column, indptr, side)
         self.arguments = arguments_of(matrices, sum(block.side.size for block in zero), layout)
-        self._capacities = capacity.size
+        self._capacities, self._shared_block = capacity.size, shared
+
+    def start(self) -> tuple[Floats, ...] | None:
+        """The products' own first iterates. Small products' duals are raised, to be central."""
+        x, y, linear, cones = [], [], [], []
+        for group, weight in zip(self.groups, self._weights, strict=True):
+            if group.program.start is None:
+                return None
+            its_x, s, its_y, z = map(np.atleast_2d, group.program.start)
+            pairs, rows = np.array([s, z * np.maximum(weight, 1)]), group.program.arguments[3]["l"]
+            x.append(its_x.ravel())
+            y.append((its_y * weight).ravel())
+            linear.append(pairs[..., :rows].reshape(2, -1))
+            cones.append(pairs[..., rows:].reshape(2, -1))
+        (_, row, column, value, side), point = self._shared_block, np.concatenate(x)
+        used = np.bincount(row, value * point[column], side.size)
+        s, z = np.hstack(linear)
+        slack, mu = (
+            np.maximum(side - used, 0.3 * used + 1e-3),
+            np.mean(s[s < np.inf] * z[s < np.inf]),
+        )
+        s, z = np.hstack([[slack, mu / slack], *linear, *cones])
+        return point, s, np.concatenate(y), z
 
     def parts(self, result: socp.Result) -> list[tuple[Floats, Floats]]:
         """Each group's x, and the z of its linear rows, in its own units, product by product."""

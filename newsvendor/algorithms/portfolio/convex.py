@@ -9,7 +9,7 @@ import numpy as np
 
 import socp
 from newsvendor.algorithms.direct import failure
-from newsvendor.algorithms.solution import Options, Proof, Solution
+from newsvendor.algorithms.solution import AIM, Options, Proof, Solution
 from newsvendor.errors import SolverError
 from newsvendor.formulation import (
     Group,
@@ -23,7 +23,7 @@ from newsvendor.formulation import (
 from newsvendor.model import TIGHT, Floats, Form, Ints, form_of, shape_of, stack_of
 from newsvendor.model.portfolio import Portfolio, shared_of, with_shared_spend
 
-AIM = 1e-9
+MOST_POLISHED = 200  # products; among more, digits beyond the tolerance cost many refinements
 SNAPPING = (1.0, 1e-3, 1e-6, 0.0)  # of the prices that pull orders onto their bounds
 
 
@@ -44,7 +44,10 @@ def solve_convex(
 ) -> Allocation:
     """`forms` stand in for the products' own."""
     joint, shared, budget = program_for(portfolio, forms), shared_of(portfolio), portfolio.budget
-    result = socp.solve(*joint.arguments, **{"aim": AIM, **options.for_engine()})
+    aim = AIM if len(portfolio.products) <= MOST_POLISHED else None
+    result = socp.solve(
+        *joint.arguments, start=joint.start(), **{"aim": aim, **options.for_engine()}
+    )
     if result.status != socp.Status.OPTIMAL:
         raise failure(result)
     for share in SNAPPING:

@@ -114,9 +114,9 @@ class Search:
             quote.follow(mix, attained, unproved, least)
             if not mix.exceeded.any():
                 unsettled, splits = node.ceiling - mix.profit, self._split(node, mix)
-                settled = unsettled <= SETTLED * least
-                self._round(mix, known, settled)
-                if settled or (splits and unsettled < 0.2 * (node.ceiling - self.profit) < inf):
+                self._round(mix, known, unsettled < 0.5 * (mix.profit - self.profit) + least / 2)
+                hopeless = splits and unsettled < 0.2 * (node.ceiling - self.profit) < inf
+                if hopeless or unsettled <= SETTLED * least:
                     break
             if self._prunes(node.ceiling) or (self.best and not self._options.seconds_left):
                 break

@@ -11,7 +11,7 @@ from newsvendor.formulation import Block, Kind, join
 from newsvendor.model import Floats
 
 SLIGHT = 1e-7  # of a mix, or of a limit
-BEAM, MOST_OPTIONS = 600, 60
+BEAM, MOST_OPTIONS = 600, 100
 
 
 class Mix(NamedTuple):
@@ -62,13 +62,14 @@ def whole_plans(known: list[list[Proposal]], mix: Mix, limits: Floats) -> list[P
     rows = np.flatnonzero(limits < np.inf)
     aims = [sum(share * plan.usage[rows] for share, plan in part) for part in mix.parts]
     prices, spare = mix.prices[rows], limits[rows] - sum(aims)
-    price_of_excess = prices + 0.1 * prices.max(initial=0) * (prices == 0)
+    price_of_excess = prices + 0.1 * abs(mix.profit) / limits[rows].clip(1)
     order = np.argsort([-np.dot(aim, prices) for aim in aims])
     profit, excess, picks = np.zeros(1), -spare[None], np.empty((1, 0), int)
     for place, k in enumerate(order, 1):
         profits = np.array([plan.profit for plan in known[k]])
         usage = np.array([plan.usage[rows] for plan in known[k]]) - aims[k]
-        good = (usage @ prices - profits).argsort()[:MOST_OPTIONS]
+        stray = usage.clip(0) @ price_of_excess + (-usage).clip(0) @ prices
+        good = (usage @ prices - profits + stray / 20).argsort()[:MOST_OPTIONS]
         totals = np.add.outer(profit, profits[good]).ravel()
         after = (excess[:, None] + usage[good]).reshape(totals.size, -1)
         if place == order.size:
@@ -76,7 +77,8 @@ def whole_plans(known: list[list[Proposal]], mix: Mix, limits: Floats) -> list[P
         else:
             stray = after.clip(0) @ price_of_excess + (-after).clip(0) @ prices
             loss = after @ prices - totals + stray * (place / order.size) ** 2 / 2
-        kept = loss.argsort()[: min(BEAM, np.count_nonzero(loss < np.inf))]
+        kept = loss.argpartition(min(BEAM, loss.size - 1))[:BEAM]
+        kept = kept[loss[kept].argsort()[: np.count_nonzero(loss[kept] < np.inf)]]
         profit, excess = totals[kept], after[kept]
         picks = np.column_stack([picks[kept // good.size], good[kept % good.size]])
     if not len(picks):

@@ -45,6 +45,7 @@ class Product:
         self._supplier = shared.supplier[shared.first[index] : shared.first[index + 1]]
         self._rows = len(shared.names) + 1
         self._by_orders: dict[bytes, Proposal] = {}
+        self._priced: dict[bytes, tuple[float, float]] = {}
         form = self.form
         self.size = self._net = float((form.price or form.cost.max() or 1) * form.unit * form.size)
 
@@ -55,6 +56,14 @@ class Product:
 
         Returns its profit net of them, and how much more any plan could have.
         """
+        key = b"".join(part.tobytes() for part in (prices[self._supplier], prices[-1], *within))
+        if key not in self._priced or self._priced[key][1] > room:
+            self._priced[key] = self._search_at(prices, within, options, room)
+        return self._priced[key]
+
+    def _search_at(
+        self, prices: Floats, within: Range, options: Options, room: float
+    ) -> tuple[float, float]:
         form = self.form._replace(lower=within[0], upper=within[1], losses=self.form.losses.copy())
         if self._budget is not None:
             form.losses[-1].on_mean = prices[-1]
