@@ -9,6 +9,7 @@ import argparse
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
+from operator import itemgetter
 from time import perf_counter
 from typing import Any
 
@@ -224,7 +225,9 @@ def show_speed(periods: int, count: int) -> None:
     print("| --- " * 7 + "|")
     for factors in (0, 2):
         horizon = large_horizon(periods, count, factors)
-        found = {name: fastest(run, 7) for name, run in contenders(horizon).items()}
+        runs = contenders(horizon)
+        turns = [{name: fastest(run, 1) for name, run in runs.items()} for _ in range(15)]
+        found = {name: min((turn[name] for turn in turns), key=itemgetter(0)) for name in runs}
         seconds, schedule = fastest(nv.solve, 7, horizon)
         found["nv.solve, from the horizon"] = seconds, ("checked", schedule.iterations, np.nan)
         for name, (seconds, (status, iterations, objective)) in found.items():

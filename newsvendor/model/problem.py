@@ -107,8 +107,9 @@ class Problem(_Derived):
         set_field(self, "salvage", salvage)
         set_field(self, "shortage_cost", shortage_cost)
         set_field(self, "constraints", constraints)
-        set_field(self, "stock", checks.number("stock", stock, 0))
-        set_field(self, "backup", backup)
+        if type(stock) is not float or stock or backup is not None:  # or else the class has them
+            set_field(self, "stock", checks.number("stock", stock, 0))
+            set_field(self, "backup", backup)
         set_field(self, "_noise", noise)
         set_field(self, "_seats", seats)
 

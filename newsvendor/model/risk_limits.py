@@ -106,7 +106,8 @@ class RiskLimit(Constraint):
 
     def _state(self, risk: Any, cvar_limit: Any, shape: Any) -> None:
         set_field(self, "risk", risk := checks.probability("risk", risk))
-        set_field(self, "cvar_limit", cvar_limit := _limit(cvar_limit))
+        plain = type(cvar_limit) is float and cvar_limit == 0
+        set_field(self, "cvar_limit", cvar_limit := cvar_limit if plain else _limit(cvar_limit))
         set_field(self, "shape", shape)
         if shape is not ANY and checked_shape(shape) != ANY:
             if cvar_limit != 0:

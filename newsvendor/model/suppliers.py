@@ -93,12 +93,8 @@ class Suppliers:
             raise InputError("correlation goes with yield_std, not with yield_covariance")
         std_field, loadings = "yield_std", None
         if factored := isinstance(yield_covariance, FactorCovariance):
-            std_field, yield_std, loadings = (
-                "own_std",
-                yield_covariance.own_std,
-                yield_covariance.loadings,
-            )
-            yield_covariance = None
+            yield_std, loadings = yield_covariance.own_std, yield_covariance.loadings
+            std_field, yield_covariance = "own_std", None
         index, labels = None, None if names is None else _distinct(names)
         if "pandas" in sys.modules:
             given = cost, yield_mean, yield_std, capacity, min_order, fixed_cost, loadings

@@ -113,16 +113,19 @@ def _groups(is_hub: Any, a: Ints, b: Ints) -> list[Group]:
     """Nothing, unless they make up most of the matrix."""
     if (size := is_hub.size) < SMALLEST * FEWEST or is_hub.sum() < 2:
         return []
-    a, b = np.where(is_hub[a], b, a), np.where(is_hub[a], a, b)
+    swapped = is_hub[a]
+    a, b = np.where(swapped, b, a), np.where(swapped, a, b)
     root, local, count = np.arange(size), np.zeros(size, np.int64), np.zeros(size, np.int64)
     slot = np.where(is_hub[b], 0, -1)
     _components(a, b, slot, root, local, count)
-    alike, groups = np.bincount(count), []
-    for width in (SMALLEST + np.flatnonzero(alike[SMALLEST:LARGEST] >= FEWEST)).tolist():
+    alike, of_node, groups = np.bincount(count), count[root], []
+    of_edge = of_node[a]
+    widths = SMALLEST + np.flatnonzero(alike[SMALLEST:LARGEST] >= FEWEST)
+    for width in widths.tolist() if widths @ alike[widths] > size / 2 else ():
         block = np.cumsum(count == width) - 1
         members, edges = (
-            np.flatnonzero(count[root] == width),
-            np.flatnonzero(count[root[a]] == width),
+            np.flatnonzero(of_node == width),
+            np.flatnonzero(of_edge == width),
         )
         # The k-th link of a node ends in the same slot in every block.
         owner, one, links = block[root[a[edges]]], local[a[edges]], slot[edges] >= 0
