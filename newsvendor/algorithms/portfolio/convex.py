@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from math import inf
+from math import inf, nan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +43,7 @@ def solve_convex(
     portfolio: Portfolio, options: Options, forms: list[Form] | None = None
 ) -> Allocation:
     """`forms` stand in for the products' own."""
-    joint, shared, budget = program_for(portfolio, forms), shared_of(portfolio), portfolio.budget
+    joint = program_for(portfolio, forms)
     aim = AIM if len(portfolio.products) <= MOST_POLISHED else None
     result = socp.solve(
         *joint.arguments, start=joint.start(), **{"aim": aim, **options.for_engine()}
@@ -51,31 +51,36 @@ def solve_convex(
     if result.status != socp.Status.OPTIMAL:
         raise failure(result)
     for share in SNAPPING:
-        solutions: list[Any] = [None] * len(portfolio.products)
-        loads, spend, size = np.zeros(shared.capacity.size), 0.0, np.zeros(shared.capacity.size)
-        for group, (x, z) in zip(joint.groups, joint.parts(result), strict=True):
-            orders, moments, outlays = _settled(group, x, share * z)
-            found = zip(group.members.tolist(), orders, moments, outlays.tolist(), strict=True)
-            for at, its_orders, its_moments, outlay in found:
-                solutions[at] = Solution(its_orders, its_moments, outlay, proof=None)
-            loads += np.bincount(group.supplier.ravel(), orders.ravel(), loads.size)
-            size += np.bincount(
-                group.supplier.ravel(), group.program.scales.order.ravel(), size.size
-            )
-            last, factor = moments[:, -1], budget.factor if budget else 0.0
-            spend += (last["expected"] + factor * last["deviation"] + 0 * outlays).sum()
-        room, left = shared.capacity - loads, allowed(portfolio) - spend
-        if np.all(room >= -TIGHT / 10 * np.maximum(size, loads)) and left >= -TIGHT / 10 * abs(
-            spend
-        ):
+        solutions, loads, size, spend = _gathered(portfolio, joint, result, share)
+        room = (shared_of(portfolio).capacity - loads) / np.maximum(size, loads)
+        left = allowed(portfolio) - spend
+        if np.all(room >= -TIGHT / 10) and left >= -TIGHT / 10 * abs(spend):
             values, value = joint.prices(result)
-            values[room > 100 * TIGHT * np.maximum(size, loads)] = 0
-            value *= left <= 100 * TIGHT * abs(spend)
+            values[room > 100 * TIGHT] = 0
+            value = value if left <= 100 * TIGHT * abs(spend) else 0.0
             proof = Proof(0.0, 0, None)
-            return Allocation(
-                solutions, loads, float(spend), values, float(value), result.iterations, proof
-            )
+            return Allocation(solutions, loads, spend, values, value, result.iterations, proof)
     raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+
+
+def _gathered(
+    portfolio: Portfolio, joint: SideBySide, result: socp.Result, share: float
+) -> tuple[list[Solution], Floats, Floats, float]:
+    """The solutions, each supplier's load and its usual size, and the spend: NaN on any failure."""
+    solutions: list[Any] = [None] * len(portfolio.products)
+    (loads, size), spend = np.zeros((2, len(shared_of(portfolio).names))), 0.0
+    factor = portfolio.budget.factor if portfolio.budget else 0.0
+    for group, (x, z) in zip(joint.groups, joint.parts(result), strict=True):
+        orders, moments, outlays = _settled(group, x, share * z)
+        found = zip(group.members.tolist(), orders, moments, outlays.tolist(), strict=True)
+        for at, its_orders, its_moments, outlay in found:
+            solutions[at] = Solution(its_orders, its_moments, outlay, proof=None)
+        who, last = group.supplier.ravel(), moments[:, -1]
+        loads += np.bincount(who, orders.ravel(), loads.size)
+        size += np.bincount(who, group.program.scales.order.ravel(), size.size)
+        spends = last["expected"] + factor * last["deviation"]
+        spend += nan if np.isnan(outlays).any() else float(spends.sum())
+    return solutions, loads, size, spend
 
 
 def allowed(portfolio: Portfolio) -> float:
