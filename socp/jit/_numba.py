@@ -142,6 +142,15 @@ class _Library(codegen.JITCodeLibrary):
 
 
 class _KernelLibrary(_Library):
+    is_long = False
+
+    def add_ir_module(self, module: Any) -> None:
+        """Once it is parsed, llvmlite 0.45 would put the attribute on the return value."""
+        for function in module.functions if self.is_long else ():
+            if self.name in function.name and not function.is_declaration:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -192,12 +201,8 @@ def _declare_kernel(function: Any) -> None:
             return _build(function, kinds, lambda: None)
         if (function, kinds) not in _built:
             library = _KernelLibrary(cpu_target.target_context.codegen(), function.__name__)
-            result = _translate(function, kinds, library, no_cpython_wrapper=True)
-            if len({line for *_, line in function.__code__.co_lines()}) > LONGEST_INLINED:
-                library.get_function(result.fndesc.llvm_func_name).add_function_attribute(
-                    "noinline"
-                )
-            _built[function, kinds] = result
+            library.is_long = len({it[-1] for it in function.__code__.co_lines()}) > LONGEST_INLINED
+            _built[function, kinds] = _translate(function, kinds, library, no_cpython_wrapper=True)
         return _built[function, kinds]
 
     class Template(templates.AbstractTemplate):

@@ -28,7 +28,7 @@ WHOLE = 1e-5  # a share of use this close to 0 or 1 is not fractional
 NO_RISK = 1e-6
 SECANT_SHARE = 0.1  # of a node's gap: the secant's error in a new range
 UNPAID_SHARE = 0.05  # likewise: the fixed costs that a new range of m₀ leaves unpaid
-MOST_SWAPS, WIDE_GAP, MANY_NODES = 20, 2e-3, 200
+MOST_SWAPS, WIDE_GAP, FEW_NODES, MANY_NODES = 20, 2e-3, 8, 200
 ROUND_EVERY = 5  # nodes
 LISTING_PAUSE = 20  # nodes
 ROOT_SOLVES, NODE_SOLVES = 6, 3
@@ -281,7 +281,7 @@ class Tree:
         best = self.incumbent.best and self.incumbent.best[0]
         if not best or self.finished or self.incumbent.had_a_start:
             return
-        if self.gap < WIDE_GAP and self.nodes < MANY_NODES:
+        if self.nodes < (MANY_NODES if self.gap < WIDE_GAP else FEW_NODES):
             return
         count = min(best.orders.size // int(2 * np.count_nonzero(best.orders) + 1), MOST_SWAPS)
         for _ in range(count + (self.gap >= WIDE_GAP)):
