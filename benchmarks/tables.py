@@ -21,6 +21,7 @@ from benchmarks.families import Instance
 from benchmarks.measure import score
 
 OFFERS = 6
+PEERS = contenders.ecos, contenders.clarabel
 AGREEMENT = 1e-7  # of revenue
 
 Columns = dict[str, Any]
@@ -59,14 +60,14 @@ def fastest(run: Callable[[], Any], rounds: int) -> tuple[float, Any]:
     return min(seconds), result
 
 
-def beside_peers(count: int, seed: int, rounds: int) -> str:
+def beside_peers(count: int, seed: int, rounds: int, peers: tuple[Any, ...] = PEERS) -> str:
     tables = catalogue(count, seed)
     cases = instances(*tables)
     nv.solve_table(*tables)  # it loads the machine code
     ours, table = fastest(lambda: nv.solve_table(*tables), rounds)
     profit = table.worst_case_profit / (tables[1]["price"] * tables[1]["demand"])
     seconds, apart = {}, 0.0
-    for peer in (contenders.ecos, contenders.clarabel):
+    for peer in peers:
         runs = list(map(peer, cases))
         seconds[peer], answers = fastest(lambda runs=runs: [run() for run in runs], rounds)
         for case, answer, own in zip(cases, answers, profit, strict=True):

@@ -23,6 +23,7 @@ def precompile() -> None:
     >>> precompile()
     """
     stay_compiled()
+    solve([1] * 200, [[-1] * 200] * 2, [-1, -1], kkt="sparse")  # large enough to look for blocks
     for kkt in SOLVERS:
         solve([1], [[-1]], [-2], kkt=kkt)
         solve_batch([[1]], CSR([[-1]], [0], [0, 1], (1, 1)), [[-2]], kkt=kkt)  # type: ignore
