@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from operator import itemgetter
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from scipy.optimize import differential_evolution
 
 import newsvendor as nv
 import socp
+from benchmarks.measure import fastest
 from newsvendor.formulation.horizon import HorizonProgram, Opening
 from newsvendor.model.periods import periods_of
 from socp.jit import Floats
@@ -209,15 +209,6 @@ def contenders(horizon: nv.Horizon) -> dict[str, Callable[[], tuple[Any, int, fl
         return result.status, result.iterations, result.obj_val
 
     return {"socp": by_engine, "ECOS": by_ecos, "Clarabel": by_clarabel}
-
-
-def fastest(run: Callable[..., Any], rounds: int, *arguments: Any) -> tuple[float, Any]:
-    times = []
-    for _ in range(rounds):
-        start = perf_counter()
-        result = run(*arguments)
-        times.append(perf_counter() - start)
-    return min(times), result
 
 
 def show_speed(periods: int, count: int) -> None:

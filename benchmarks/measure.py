@@ -54,6 +54,15 @@ def timed(benchmark: Any, run: Callable[[], Any], warm: bool = True, least: int 
     return result
 
 
+def fastest(run: Callable[..., Any], rounds: int, *arguments: Any) -> tuple[float, Any]:
+    times = []
+    for _ in range(rounds):
+        start = perf_counter()
+        result = run(*arguments)
+        times.append(perf_counter() - start)
+    return min(times), result
+
+
 def _megabytes(field: str) -> float:
     with suppress(OSError):
         if found := re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text()):

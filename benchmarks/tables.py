@@ -8,9 +8,7 @@ import argparse
 import multiprocessing
 import resource
 import sys
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -18,7 +16,7 @@ import numpy as np
 import newsvendor as nv
 from benchmarks import contenders
 from benchmarks.families import Instance
-from benchmarks.measure import score
+from benchmarks.measure import fastest, score
 
 OFFERS = 6
 PEERS = contenders.ecos, contenders.clarabel
@@ -50,14 +48,6 @@ def instances(offers: Columns, products: Columns) -> list[Instance]:
     terms = ("demand", "demand_std", "price", "salvage", "shortage_cost", "shortage_risk")
     columns = [offers[f].reshape(-1, OFFERS) for f in fields] + [products[t] for t in terms]
     return [Instance(*row[:3], None, None, *row[3:]) for row in zip(*columns, strict=True)]
-
-
-def fastest(run: Callable[[], Any], rounds: int) -> tuple[float, Any]:
-    seconds = []
-    for _ in range(rounds):
-        start, result = perf_counter(), run()
-        seconds.append(perf_counter() - start)
-    return min(seconds), result
 
 
 def beside_peers(count: int, seed: int, rounds: int, peers: tuple[Any, ...] = PEERS) -> str:

@@ -1,6 +1,5 @@
 """The plan of a portfolio."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,7 +13,6 @@ from newsvendor.model.portfolio import Portfolio
 from newsvendor.presentation import causes
 from newsvendor.presentation.portfolio import (
     no_plan,
-    portfolio_html,
     portfolio_record,
     portfolio_text,
 )
@@ -65,10 +63,6 @@ def solve_portfolio(portfolio: Portfolio, options: Options) -> PortfolioPlan:
         cause = failing_alone(portfolio, UnboundedError, Options())
         first = (portfolio.products[name] for name, _ in cause.products[:MOST_EXPLAINED])
         raise UnboundedError(no_plan(portfolio, cause, [*map(causes.unbounded, first)])) from None
-
-
-def portfolio_page(plan: PortfolioPlan, title: str, warnings: Sequence[str]) -> str:
-    return portfolio_html(plan, title, warnings)
 
 
 def _diagnosis(portfolio: Portfolio, time_limit: float) -> Diagnosis:

@@ -6,12 +6,13 @@ from newsvendor.analysis import UndefinedError, frontier_of, margins_of, margins
 from newsvendor.api.margins import Sweep
 from newsvendor.api.outcomes import Simulation, simulate
 from newsvendor.api.plan import Plan
-from newsvendor.api.portfolio import PortfolioPlan, portfolio_page
+from newsvendor.api.portfolio import PortfolioPlan
 from newsvendor.api.schedules import Schedule
 from newsvendor.files.writing import Destination, write_text
 from newsvendor.model import InputError, require_type
 from newsvendor.presentation import page, pictures, schedule_page
 from newsvendor.presentation.pictures.canvas import Axes, require_matplotlib
+from newsvendor.presentation.portfolio import portfolio_html
 
 
 def write_report(
@@ -50,7 +51,7 @@ def write_report(
     if isinstance(plan, Schedule):
         return write_text(path, schedule_page.schedule_report(title, warnings, plan))
     if isinstance(plan, PortfolioPlan):
-        return write_text(path, portfolio_page(plan, title, warnings))
+        return write_text(path, portfolio_html(plan, title, warnings))
     require_type("plan", plan, Plan)
     require_matplotlib()
     if simulation is not None and simulation.plan is not plan:
