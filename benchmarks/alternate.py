@@ -1,4 +1,4 @@
-"""Time each row of docs/speed.md in this checkout and in another, turn by turn.
+"""Time the rows of the section `suppliers` in this checkout and in another, turn by turn.
 
 python -m benchmarks.alternate OTHER_CHECKOUT [--largest N] [--turns N]
 """

@@ -96,17 +96,24 @@ def ecos_on(*matrices: Any) -> Callable[[], Answer]:
     return run
 
 
-def clarabel_on(c: Floats, G: Any, h: Floats, dims: Any, A: Any, b: Floats) -> Callable[[], Answer]:
+def clarabel_arguments(c: Floats, G: Any, h: Floats, dims: Any, A: Any, b: Floats) -> tuple:
     import clarabel
 
-    data = sp.csc_matrix((c.size, c.size)), c, sp.vstack([A, G]).tocsc(), np.r_[b, h]
+    rows = sp.csc_matrix(sp.vstack([A, G]))
     cones = [clarabel.ZeroConeT(b.size), clarabel.NonnegativeConeT(dims["l"])]
     cones += [clarabel.SecondOrderConeT(size) for size in dims["q"]]
     settings = clarabel.DefaultSettings()
     settings.verbose = False
+    return sp.csc_matrix((c.size, c.size)), c, rows, np.r_[b, h], cones, settings
+
+
+def clarabel_on(*matrices: Any) -> Callable[[], Answer]:
+    import clarabel
+
+    arguments = clarabel_arguments(*matrices)
 
     def run() -> Answer:
-        result = clarabel.DefaultSolver(*data, cones, settings).solve()
+        result = clarabel.DefaultSolver(*arguments).solve()
         return Answer(np.array(result.x), result.iterations, str(result.status) == "Solved")
 
     return run

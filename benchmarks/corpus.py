@@ -2,12 +2,13 @@
 
     python -m benchmarks.corpus FOLDER [--only TEXT ...] [--solvers NAME ...] [--output FOLDER]
 
-docs/cbf.md describes the folder and the scores.
+docs/benchmarks.md describes the folder and the scores.
 """
 
 import argparse
 import csv
 import multiprocessing
+import shutil
 from collections.abc import Callable, Sequence
 from math import nan
 from multiprocessing.connection import Connection
@@ -20,6 +21,8 @@ import scipy.io
 import scipy.sparse as sp
 
 import socp
+from benchmarks.contenders import clarabel_arguments
+from benchmarks.page import IMAGES, ROOT, Figures, table
 from benchmarks.quadratic_form import NO_BOUND, cone_form
 from socp.command import run_command
 
@@ -74,17 +77,11 @@ def prepare_socp(program: socp.Program) -> Job:
 def prepare_clarabel(program: socp.Program) -> Job:
     import clarabel
 
-    c, G, h, cones, A, b = program.arguments
-    P, rows = sp.csc_matrix((c.size, c.size)), sp.csc_matrix(sp.vstack([A, G]))
-    sides = np.concatenate((b, h))
-    kinds = [clarabel.ZeroConeT(b.size), clarabel.NonnegativeConeT(cones["l"])]
-    kinds += map(clarabel.SecondOrderConeT, cones["q"])
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
+    arguments = clarabel_arguments(*program.arguments)
     claims = dict(zip(("Solved", "PrimalInfeasible", "DualInfeasible"), CLAIMS, strict=True))
 
     def job() -> tuple[str, float, int]:
-        result = clarabel.DefaultSolver(P, c, rows, sides, kinds, settings).solve()
+        result = clarabel.DefaultSolver(*arguments).solve()
         return claims.get(str(result.status), str(result.status)), result.obj_val, result.iterations
 
     return job
@@ -199,20 +196,20 @@ def shifted_geometric_mean(seconds: np.ndarray) -> np.ndarray:
     return np.exp(np.log(seconds + SHIFT).mean(axis=0)) - SHIFT
 
 
-def print_scores(
+def score_table(
     solvers: Sequence[str], verdicts: np.ndarray, seconds: np.ndarray, limit: float
-) -> None:
+) -> str:
     """The arrays have a row per problem and a column per solver; inf marks a missing answer."""
     kinds = ["right", "wrong", "failed"] + ["unchecked"] * ("unchecked" in verdicts)
     common = seconds[np.isfinite(seconds).all(axis=1)]
     means = shifted_geometric_mean(np.minimum(seconds, limit))
     common_means = shifted_geometric_mean(common) if len(common) else means * nan
-    print(f"\n| solver | {' | '.join(kinds)} | mean, ms | on the {len(common)} all solved, ms |")
-    print("| --- " * (len(kinds) + 3) + "|")
-    for k, solver in enumerate(solvers):
-        counts = " | ".join(str((verdicts[:, k] == kind).sum()) for kind in kinds)
-        print(f"| {solver} | {counts} | {1e3 * means[k]:.1f} | {1e3 * common_means[k]:.1f} |")
-    print(f"\nMeans are geometric, shifted by {SHIFT:g} s. Wrong or failed counts as {limit:g} s.")
+    rows = [
+        [solver, *(str((verdicts[:, k] == kind).sum()) for kind in kinds)]
+        + [f"{1e3 * mean[k]:.1f}" for mean in (means, common_means)]
+        for k, solver in enumerate(solvers)
+    ]
+    return table(["solver", *kinds, "mean, ms", f"on the {len(common)} all solved, ms"], rows)
 
 
 def draw_profile(solvers: Sequence[str], seconds: np.ndarray, path: Path) -> None:
@@ -237,25 +234,32 @@ def draw_profile(solvers: Sequence[str], seconds: np.ndarray, path: Path) -> Non
     figure.savefig(path, dpi=110)
 
 
-def run(options: argparse.Namespace) -> None:
-    problems = problems_in(options.folder)
-    names = [name for name in problems if any(text in name for text in options.only)]
+def run(
+    folder: Path,
+    output: Path,
+    only: Sequence[str] = ("",),
+    solvers: Sequence[str] = tuple(SOLVERS),
+    limit: float = LIMIT,
+) -> str:
+    """Print each answer, write corpus.csv and corpus-profile.png, and return the scores."""
+    problems = problems_in(folder)
+    names = [name for name in problems if any(text in name for text in only)]
     if not names:
-        raise ValueError(f"no problem in {options.folder} to run")
-    options.output.mkdir(parents=True, exist_ok=True)
-    workers, rows = [Worker(solver) for solver in options.solvers], []
+        raise ValueError(f"no problem in {folder} to run")
+    output.mkdir(parents=True, exist_ok=True)
+    workers, rows = [Worker(solver) for solver in solvers], []
     try:
         for name in names:
             try:
-                program = load(options.folder / name)
+                program = load(folder / name)
             except ValueError as error:
                 if problems[name] is not None:
                     raise
                 print(f"skipped {error}")
                 continue
-            answers = [worker.solve(program, options.limit) for worker in workers]
+            answers = [worker.solve(program, limit) for worker in workers]
             expected = consensus(answers) if problems[name] is None else problems[name]
-            for solver, answer in zip(options.solvers, answers, strict=True):
+            for solver, answer in zip(solvers, answers, strict=True):
                 rows.append((name, solver, verdict(answer, expected), *answer))
                 line = "{:48} {:9} {:9} {:18} {:17.10g} {:4d} it {:8.4f} s"
                 print(line.format(*rows[-1]), flush=True)
@@ -263,14 +267,20 @@ def run(options: argparse.Namespace) -> None:
         for worker in workers:
             worker.stop()
     if not rows:
-        raise ValueError(f"no problem in {options.folder} could be read")
-    with open(options.output / "corpus.csv", "w", newline="", encoding="utf-8") as file:
+        raise ValueError(f"no problem in {folder} could be read")
+    with open(output / "corpus.csv", "w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([("file", "solver", "verdict", *Answer._fields), *rows])
     verdicts, seconds = (np.reshape([row[k] for row in rows], (-1, len(workers))) for k in (2, -1))
     seconds[np.isin(verdicts, ("wrong", "failed"))] = np.inf
-    print_scores(options.solvers, verdicts, seconds, options.limit)
-    draw_profile(options.solvers, seconds, options.output / "corpus-profile.png")
-    print(f"Wrote corpus.csv and corpus-profile.png to {options.output}")
+    draw_profile(solvers, seconds, output / "corpus-profile.png")
+    return score_table(solvers, verdicts, seconds, limit)
+
+
+def figures(corpus: Path) -> Figures:
+    output = ROOT / "build"
+    scores = run(corpus, output)
+    shutil.copy(output / "corpus-profile.png", IMAGES)
+    return {"corpus": scores, "quadratic": run(corpus / "quadratic", output / "quadratic")}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -282,7 +292,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--limit", type=float, default=LIMIT, help="seconds per solve (default %(default)s)")
     add("--output", type=Path, default=Path("build"), help="where results go (default build)")
     options = parser.parse_args(arguments)
-    return run_command("corpus", lambda: run(options), (ValueError,))
+
+    def report() -> None:
+        print(f"\n{run(**vars(options))}\n")
+        print(f"Means are geometric, shifted by {SHIFT:g} s. Wrong or failed counts as the limit.")
+        print(f"Wrote corpus.csv and corpus-profile.png to {options.output}")
+
+    return run_command("corpus", report, (ValueError,))
 
 
 if __name__ == "__main__":

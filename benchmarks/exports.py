@@ -1,25 +1,25 @@
 """Read a purchasing export of 1,000 items and estimate every item, at several sizes.
 
-    python benchmarks/exports.py [ROWS ...]
+    python -m benchmarks.exports [ROWS ...]
 
 Each size runs in a process of its own, so that its peak memory is its own. The peak is given above
 that of a process that has read a small export.
 """
 
 import argparse
-import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from datetime import date, timedelta
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
-from newsvendor import estimate
-from newsvendor.history.reading import read_histories
+from benchmarks.page import Figures, show, table
+from benchmarks.processes import in_new_process, peak_megabytes
+from newsvendor import estimate, read_histories
 
+SIZES = 100_000, 300_000, 1_000_000
 ITEMS, SUPPLIERS, DAYS = 1000, 200, 1095
 HEADER = (
     "Purchasing Document,Item,Document Date,Name of Supplier,Material,Order Quantity,Order Unit,"
@@ -48,13 +48,6 @@ def write_export(path: Path, rows: int, items: int = ITEMS) -> None:
             )
 
 
-def peak_megabytes() -> float:
-    import resource  # Windows has none, and the tests use write_export
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
 def measure(path: Path, small: Path) -> tuple[int, float, float, float]:
     """The items, the seconds to read and to estimate, and the peak in megabytes."""
     for history in read_histories(small, period="week").values():  # imports and compiled code
@@ -66,26 +59,21 @@ def measure(path: Path, small: Path) -> tuple[int, float, float, float]:
     return len(estimates), read - start, time.perf_counter() - read, peak_megabytes() - before
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("rows", type=int, nargs="*", default=[100_000, 300_000, 1_000_000])
-    sizes = parser.parse_args().rows
-    print("| Rows | File, MB | Items | Read, s | Estimate, s | Peak, MB | µs a row | Bytes a row |")
-    print("| --- " * 8 + "|")
+def figures(sizes: Sequence[int] = SIZES) -> Figures:
+    lines = []
     with tempfile.TemporaryDirectory() as folder:
         path, small = Path(folder, "export.csv"), Path(folder, "small.csv")
         write_export(small, 500, items=2)
         for rows in sizes:
             write_export(path, rows)
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                items, read, estimated, peak = pool.submit(measure, path, small).result()
-            print(
-                f"| {rows:,} | {path.stat().st_size / 1e6:.0f} | {items:,} | {read:.1f} "
-                f"| {estimated:.1f} | {peak:.0f} | {1e6 * (read + estimated) / rows:.1f} "
-                f"| {1e6 * peak / rows:.0f} |",
-                flush=True,
-            )
+            items, read, estimated, peak = in_new_process(measure, path, small)
+            lines.append([f"{rows:,}", f"{path.stat().st_size / 1e6:.0f}", f"{items:,}"])
+            lines[-1] += f"{read:.1f}", f"{estimated:.1f}", f"{peak:.0f}"
+    header = ["rows", "file, MB", "items", "read, s", "estimate, s", "peak MB"]
+    return {"exports": table(header, lines)}
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", type=int, nargs="*", default=SIZES)
+    show(figures(parser.parse_args().rows))

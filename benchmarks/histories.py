@@ -1,19 +1,21 @@
 """Backtest the policies on real histories: eight crops, and the deliveries of 402 suppliers.
 
-    python benchmarks/histories.py CORPUS [--risks 0.1 0.05] [--only corn deliveries] [--adaptive]
+    python -m benchmarks.histories CORPUS [--risks 0.1 0.05] [--only corn deliveries] [--adaptive]
 
-CORPUS has harvests/nass.CROP.txt and deliveries/cumcm2021c_suppliers.xlsx; docs/history.md says
+CORPUS has harvests/nass.CROP.txt and deliveries/cumcm2021c_suppliers.xlsx; docs/benchmarks.md says
 where they come from. Each cell has the share of periods short, and the profit against that of the
 normal-law plan in the same periods.
 """
 
 import argparse
 import csv
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 import newsvendor as nv
+from benchmarks.page import Figures, table
 from newsvendor.history.backtesting import Score
 
 CROPS = ("barley", "corn", "cotton", "hay", "rice", "sorghum", "soybean", "wheat")
@@ -23,6 +25,14 @@ CLASS_COSTS = {"A": 120, "B": 110, "C": 100}
 MONEY = {"price": 200, "salvage": 50, "shortage_cost": 50}
 NORMAL = "normal laws"
 POLICIES = ("robust", "unimodal", "calibrated", NORMAL, "cheapest first + buffer")
+RISKS, ALL_CROPS = (0.1, 0.05), "all crops"
+HEADER = "promised", "history", "periods", *POLICIES
+HEADLINES = {
+    NORMAL: "normal laws",
+    "calibrated": "what the history teaches (`--shape history`)",
+    "unimodal": "one peak (`--shape unimodal`)",
+    "robust": "nothing (the default)",
+}
 
 
 def harvests(corpus: Path, crop: str) -> dict:
@@ -66,54 +76,89 @@ def pooled(results: list[nv.Backtest], policy: str) -> Score:
     return Score(*np.hstack(parts))
 
 
-def cell(score: Score, normal: Score, interval: bool) -> str:
+Scores = dict[str, Score]  # by policy
+
+
+def backtests(
+    corpus: Path, risk: float, only: Sequence[str], adaptive: bool | None = None
+) -> Iterator[tuple[str, Scores]]:
+    """Each history's scores, and after the crops' those of all crops together."""
+
+    def run(case: dict) -> nv.Backtest:
+        return nv.backtest(**case, risk=risk, adaptive=adaptive, **MONEY)
+
+    groups = {name: [run(harvests(corpus, name))] for name in CROPS if name in only}
+    if len(groups) > 1:
+        groups[ALL_CROPS] = [result for (result,) in groups.values()]
+    for name in DELIVERIES:
+        if name in only:
+            groups[name] = [run(deliveries(corpus, cap=name == "deliveries"))]
+    for name, results in groups.items():
+        yield name, {policy: pooled(results, policy) for policy in POLICIES}
+
+
+def gain(score: Score, normal: Score) -> str:
     both = score.planned & normal.planned
-    if not both.any():
-        return "no plan"
-    text = f"{score.shortage_frequency:.1%}"
-    if interval:
-        text += " ({:.1f}-{:.1f})".format(*100 * np.array(score.shortage_interval))
-    if score is not normal:
-        text += f", {score.profit[both].sum() / normal.profit[both].sum() - 1:+.1%}"
-    return text if both.all() else f"{text}; {(~both).sum()} unplanned"
+    if score is normal:
+        return ""
+    return f"{score.profit[both].sum() / normal.profit[both].sum() - 1:+.1%}"
 
 
-def print_row(name: str, risk: float, results: list[nv.Backtest]) -> None:
-    scores = {policy: pooled(results, policy) for policy in POLICIES}
-    interval = len(results) > 1 or name in DELIVERIES
-    cells = [cell(score, scores[NORMAL], interval) for score in scores.values()]
-    periods = scores[NORMAL].profit.size
-    print(f"| {risk:.0%} | {name} | {periods} | {' | '.join(cells)} |", flush=True)
+def row(risk: float, name: str, scores: Scores) -> list[str]:
+    def cell(score: Score) -> str:
+        both = score.planned & scores[NORMAL].planned
+        if not both.any():
+            return "no plan"
+        text = ("**{:.1%}**" if score.shortage_frequency > risk else "{:.1%}").format(
+            score.shortage_frequency
+        )
+        if name not in CROPS:
+            text += " ({:.1f}-{:.1f})".format(*100 * np.array(score.shortage_interval))
+        text = ", ".join(filter(None, (text, gain(score, scores[NORMAL]))))
+        return text if both.all() else f"{text}; {(~both).sum()} unplanned"
+
+    return [f"{risk:.0%}", name, str(scores[NORMAL].profit.size), *map(cell, scores.values())]
+
+
+def headline(scores: Scores) -> str:
+    normal = scores[NORMAL]
+    rows = [
+        [assumed, f"{scores[policy].shortage_frequency:.1%}", gain(scores[policy], normal)]
+        for policy, assumed in HEADLINES.items()
+    ]
+    return table(["assuming", f"short, of {normal.profit.size} harvests", "profit"], rows)
+
+
+def figures(corpus: Path) -> Figures:
+    found = {risk: dict(backtests(corpus, risk, CROPS + DELIVERIES)) for risk in RISKS}
+    rows = [row(risk, *each) for risk, histories in found.items() for each in histories.items()]
+    alike = [
+        row(RISKS[0], name, dict(backtests(corpus, RISKS[0], CROPS, adaptive))[ALL_CROPS])
+        for name, adaptive in (("none adaptive", False), ("all adaptive", True))
+    ]
+    return {
+        "headline evidence": headline(found[RISKS[0]][ALL_CROPS]),
+        "evidence": table(HEADER, rows),
+        "one estimate": table(HEADER, alike),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--risks", nargs="+", type=float, default=[0.1, 0.05])
+    parser.add_argument("--risks", nargs="+", type=float, default=RISKS)
     parser.add_argument("--only", nargs="+", choices=CROPS + DELIVERIES, default=CROPS + DELIVERIES)
     parser.add_argument("--adaptive", action=argparse.BooleanOptionalAction, help="as in backtest")
     options = parser.parse_args()
     try:
-        crops = {name: harvests(options.corpus, name) for name in CROPS if name in options.only}
-        weekly = {
-            name: deliveries(options.corpus, cap=name == "deliveries")
-            for name in DELIVERIES
-            if name in options.only
-        }
+        rows = [
+            row(risk, *each)
+            for risk in options.risks
+            for each in backtests(options.corpus, risk, options.only, options.adaptive)
+        ]
     except FileNotFoundError as error:
         parser.error(f"the corpus lacks {error.filename}")
-
-    print(f"| Promised | History | Periods | {' | '.join(POLICIES)} |")
-    print("| --- " * (3 + len(POLICIES)) + "|")
-    for risk in options.risks:
-        terms, results = {"risk": risk, "adaptive": options.adaptive, **MONEY}, []
-        for name, case in crops.items():
-            results.append(nv.backtest(**case, **terms))
-            print_row(name, risk, results[-1:])
-        if len(results) > 1:
-            print_row("**all crops**", risk, results)
-        for name, case in weekly.items():
-            print_row(name, risk, [nv.backtest(**case, **terms)])
+    print(table(HEADER, rows))
 
 
 if __name__ == "__main__":

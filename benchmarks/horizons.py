@@ -6,10 +6,10 @@ python -m benchmarks.horizons scaling
 """
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import inf
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,9 @@ from scipy.optimize import differential_evolution
 
 import newsvendor as nv
 import socp
-from benchmarks.measure import fastest
+from benchmarks.contenders import clarabel_on, ecos_on
+from benchmarks.measure import clocked, fastest
+from benchmarks.page import Figures, figure, show, table
 from newsvendor.formulation.horizon import HorizonProgram, Opening
 from newsvendor.model.periods import periods_of
 from socp.jit import Floats
@@ -148,15 +150,15 @@ def planner(case: Case, flexible: bool) -> Policy:
     return policy
 
 
-def show_costs(names: list[str], periods: int) -> None:
-    print("| case | tuned rule | firm | flexible | firm / rule | flexible / rule |")
-    print("| --- " * 6 + "|")
+def cost_table(names: Sequence[str] = (), periods: int = 1500) -> str:
+    rows = []
     for name in names or CASES:
         case = CASES[name]
         policies = tuned_rule(case), planner(case, False), planner(case, True)
-        rule, firm, flexible = (score(case, policy, periods)[0] for policy in policies)
-        costs = f"{rule:.2f} | {firm:.2f} | {flexible:.2f}"
-        print(f"| {name} | {costs} | {firm / rule:.3f} | {flexible / rule:.3f} |", flush=True)
+        rule, firm, flexible = costs = [score(case, policy, periods)[0] for policy in policies]
+        rows.append([name, *(f"{cost:.2f}" for cost in costs)])
+        rows[-1] += f"{firm / rule:.3f}", f"**{flexible / rule:.3f}**"
+    return table(["case", "tuned rule", "firm", "flexible", "firm / rule", "flexible / rule"], rows)
 
 
 def large_horizon(periods: int, count: int, factors: int = 0) -> nv.Horizon:
@@ -184,71 +186,60 @@ def matrices(horizon: nv.Horizon) -> tuple[Any, ...]:
     return c, G, h, cones, A, b
 
 
-def contenders(horizon: nv.Horizon) -> dict[str, Callable[[], tuple[Any, int, float]]]:
-    """Each gives its status, iterations and objective, at its default tolerance of 1e-8."""
-    import clarabel
-    import ecos
-
-    c, G, h, cones, A, b = arguments = matrices(horizon)
-    kinds = [clarabel.ZeroConeT(b.size), clarabel.NonnegativeConeT(cones["l"])]
-    kinds += [clarabel.SecondOrderConeT(size) for size in cones["q"]]
-    data = sp.csc_matrix((c.size, c.size)), c, sp.vstack([A, G]).tocsc(), np.r_[b, h], kinds
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-
-    def by_engine() -> tuple[Any, int, float]:
-        result = socp.solve(*arguments)
-        return result.status, result.iterations, result.objective
-
-    def by_ecos() -> tuple[Any, int, float]:
-        info = ecos.solve(*arguments, verbose=False)["info"]
-        return info["infostring"], info["iter"], info["pcost"]
-
-    def by_clarabel() -> tuple[Any, int, float]:
-        result = clarabel.DefaultSolver(*data, settings).solve()
-        return result.status, result.iterations, result.obj_val
-
-    return {"socp": by_engine, "ECOS": by_ecos, "Clarabel": by_clarabel}
-
-
-def show_speed(periods: int, count: int) -> None:
-    print("| factors | solver | ms | over socp | iterations | objective | status |")
-    print("| --- " * 7 + "|")
+def speed_table(periods: int = 52, count: int = 20) -> str:
+    """The fastest of 15 turns, each solver at its default tolerance of 1e-8."""
+    rows = []
     for factors in (0, 2):
         horizon = large_horizon(periods, count, factors)
-        runs = contenders(horizon)
-        turns = [{name: fastest(run, 1) for name, run in runs.items()} for _ in range(15)]
-        found = {name: min((turn[name] for turn in turns), key=itemgetter(0)) for name in runs}
-        seconds, schedule = fastest(nv.solve, 7, horizon)
-        found["nv.solve, from the horizon"] = seconds, ("checked", schedule.iterations, np.nan)
-        for name, (seconds, (status, iterations, objective)) in found.items():
-            times = f"{1e3 * seconds:.1f} | {seconds / found['socp'][0]:.2f}"
-            print(f"| {factors} | {name} | {times} | {iterations} | {objective:.7f} | {status} |")
+        arguments = matrices(horizon)
+        runs = partial(socp.solve, *arguments), ecos_on(*arguments), clarabel_on(*arguments)
+        turns = [[*map(clocked, runs)] for _ in range(15)]
+        ours, *theirs = (min(seconds for seconds, _ in run) for run in zip(*turns, strict=True))
+        result, *peers = (answer for _, answer in turns[0])
+        if result.status != "optimal":
+            raise SystemExit(f"with {factors} factors the engine ends as {result.status}")
+        objectives = [arguments[0] @ x for x, _, solved in peers if solved]
+        apart = max((abs(value / result.objective - 1) for value in objectives), default=np.nan)
+        whole = fastest(nv.solve, 7, horizon)[0]
+        rows.append([str(factors), *(figure(1e3 * seconds) for seconds in (whole, ours, *theirs))])
+        rows[-1] += f"**{min(theirs) / ours:.1f}×**", f"{apart:.0e}"
+    header = ["factors", "`solve`", "bare socp", "ECOS", "Clarabel", "speed-up", "objectives apart"]
+    return table(header, rows)
 
 
-def show_scaling(periods: int, count: int) -> None:
-    print("| periods | suppliers | s | µs per period and supplier | iterations |")
-    print("| --- " * 5 + "|")
-    sizes = [(periods, times * count) for times in (1, 5, 15, 50)]
+def scaling_table(periods: int = 52, count: int = 20) -> str:
+    sizes, rows = [(periods, times * count) for times in (1, 5, 15, 50)], []
     for size in sizes + [(days * periods // 52, count) for days in (104, 208, 365)]:
         seconds, schedule = fastest(nv.solve, 2, large_horizon(*size))
-        times = f"{seconds:.3f} | {1e6 * seconds / np.prod(size):.0f}"
-        print(f"| {size[0]} | {size[1]} | {times} | {schedule.iterations} |", flush=True)
+        each = f"{1e6 * seconds / np.prod(size):.0f}"
+        rows.append(["{} × {:,}".format(*size), figure(seconds), each, str(schedule.iterations)])
+    return table(["periods × suppliers", "seconds", "µs for each pair", "iterations"], rows)
+
+
+def figures() -> Figures:
+    nv.precompile()
+    return {
+        "schedule costs": cost_table(),
+        "schedule speed": speed_table(),
+        "schedule scaling": scaling_table(),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=("costs", "speed", "scaling"))
+    parser.add_argument("table", nargs="?", choices=("costs", "speed", "scaling"))
     parser.add_argument("cases", nargs="*", help=f"for costs: {', '.join(CASES)}")
     parser.add_argument("--periods", type=int, help="1,500 for costs, and otherwise 52")
     parser.add_argument("--suppliers", type=int, default=20)
     options = parser.parse_args()
-    if options.table == "costs":
-        show_costs(options.cases, options.periods or 1500)
+    if options.table is None:
+        show(figures())
+    elif options.table == "costs":
+        print(cost_table(options.cases, options.periods or 1500))
     else:
         socp.precompile()
-        show = show_speed if options.table == "speed" else show_scaling
-        show(options.periods or 52, options.suppliers)
+        make = speed_table if options.table == "speed" else scaling_table
+        print(make(options.periods or 52, options.suppliers))
 
 
 if __name__ == "__main__":

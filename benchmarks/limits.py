@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 from statistics import median
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,8 @@ import numpy as np
 import newsvendor as nv
 from benchmarks import families
 from benchmarks.contenders import problem_of
-from benchmarks.report import table
+from benchmarks.measure import clocked
+from benchmarks.page import Figures, show, table
 
 MANY, SEEDS, SEARCH_SECONDS = 50_000, range(3), 8.0
 
@@ -39,12 +39,6 @@ def limited(problem: nv.Problem, *limits: Any) -> nv.Problem:
     return replace(problem, constraints=(*problem.constraints, *limits))
 
 
-def timed(job: Callable[[], Any]) -> tuple[float, Any]:
-    start = perf_counter()
-    result = job()
-    return perf_counter() - start, result
-
-
 def convex_rows() -> Iterator[list[str]]:
     """Each time covers making the problem from its suppliers and limits, and solving it."""
     for name, make in LIMITS.items():
@@ -54,7 +48,7 @@ def convex_rows() -> Iterator[list[str]]:
             jobs = [
                 lambda p=problem, some=some: nv.solve(limited(p, *some)) for some in (limits, [])
             ]
-            ratios.append(median(timed(jobs[0])[0] / timed(jobs[1])[0] for _ in range(7)))
+            ratios.append(median(clocked(jobs[0])[0] / clocked(jobs[1])[0] for _ in range(7)))
         yield [name, f"{median(ratios):.1f}", f"{max(ratios):.1f}"]
 
 
@@ -93,7 +87,7 @@ def search_rows() -> Iterator[list[str]]:
             ),
             ("`dense`, no capacities, `MaxSuppliers(5)`", limited(free, nv.MaxSuppliers(5))),
         ):
-            seconds, plan = timed(
+            seconds, plan = clocked(
                 partial(nv.solve, problem, time_limit=SEARCH_SECONDS, progress=False)
             )
             lead = ""
@@ -102,12 +96,14 @@ def search_rows() -> Iterator[list[str]]:
             yield [name, str(seed), f"{seconds:.2f}", f"{plan.nodes:,}", f"{plan.gap:.1e}", lead]
 
 
-def main() -> None:
+def figures() -> Figures:
     nv.precompile()
-    print(table(["limit", "times the solve without it", "worst seed"], list(convex_rows())), "\n")
     header = ["200 suppliers", "seed", "seconds", "nodes", "proved gap", "over greedy and swaps"]
-    print(table(header, sorted(search_rows())))
+    return {
+        "shares": table(["limit", "times the solve without it", "worst seed"], convex_rows()),
+        "hard searches": table(header, sorted(search_rows())),
+    }
 
 
 if __name__ == "__main__":
-    main()
+    show(figures())

@@ -1,4 +1,4 @@
-"""What is recorded beside the time: the quality of the orders, memory and threads."""
+"""Clocks, and what is recorded beside the time: the quality of the orders, memory and threads."""
 
 import ctypes
 import gc
@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from math import hypot, nan, sqrt
+from operator import itemgetter
 from pathlib import Path
 from time import perf_counter, process_time
 from typing import Any
@@ -54,13 +55,15 @@ def timed(benchmark: Any, run: Callable[[], Any], warm: bool = True, least: int 
     return result
 
 
+def clocked(run: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    """The seconds of one call, and its result."""
+    start = perf_counter()
+    result = run(*arguments)
+    return perf_counter() - start, result
+
+
 def fastest(run: Callable[..., Any], rounds: int, *arguments: Any) -> tuple[float, Any]:
-    times = []
-    for _ in range(rounds):
-        start = perf_counter()
-        result = run(*arguments)
-        times.append(perf_counter() - start)
-    return min(times), result
+    return min((clocked(run, *arguments) for _ in range(rounds)), key=itemgetter(0))
 
 
 def _megabytes(field: str) -> float:

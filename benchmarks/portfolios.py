@@ -5,12 +5,10 @@ python -m benchmarks.portfolios [--seeds N]
 
 import argparse
 import gc
-import resource
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from statistics import median
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -19,8 +17,11 @@ import newsvendor as nv
 from benchmarks import catalogues
 from benchmarks.catalogues import Catalogue
 from benchmarks.contenders import clarabel_on, ecos_on
-from benchmarks.report import table
+from benchmarks.measure import clocked
+from benchmarks.page import Figures, figure, show, table
+from benchmarks.processes import peak_megabytes
 
+SEARCH_SECONDS = 60.0
 TURNS = 7  # at the smaller size
 SIZES, LARGEST, GAP = ((1_000, 50), (10_000, 100)), (100_000, 100), 1e-3
 
@@ -57,18 +58,18 @@ def with_terms(case: Catalogue, seed: int) -> nv.Portfolio:
     return replace(portfolio, products=products, budget=budget)
 
 
-def timed(run: Callable[[], Any]) -> tuple[float, Any]:
+def after_collecting(run: Callable[[], Any]) -> tuple[float, Any]:
     gc.collect()
-    start = perf_counter()
-    result = run()
-    return perf_counter() - start, result
+    return clocked(run)
 
 
 def race(case: Catalogue) -> tuple[float, ...]:
     """Seconds: ours, ECOS's, Clarabel's. Then our iterations, and the peers' lead over revenue."""
     matrices, to_orders = catalogues.cone_form(case)
     runs = lambda: nv.solve(portfolio_of(case)), ecos_on(*matrices), clarabel_on(*matrices)
-    turns = [[*map(timed, runs)] for _ in range(TURNS if len(case.cost) <= SIZES[0][0] else 1)]
+    turns = [
+        [*map(after_collecting, runs)] for _ in range(TURNS if len(case.cost) <= SIZES[0][0] else 1)
+    ]
     times, ((_, plan), *peers) = np.median([[t for t, _ in turn] for turn in turns], 0), turns[0]
     problems, leads = plan.portfolio.products.values(), []
     for _, (x, _, solved) in peers:
@@ -79,31 +80,40 @@ def race(case: Catalogue) -> tuple[float, ...]:
     return *times, plan.iterations, lead
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
-    seeds, rows = range(parser.parse_args().seeds), []
-    nv.precompile()
-    for size in SIZES:
-        runs = np.array([race(catalogues.make(*size, seed)) for seed in seeds])
-        gains, middle = runs[:, 1:3].min(axis=1) / runs[:, 0], np.median(runs, axis=0)
-        rows.append(["{:,} × {}".format(*size), *(f"{value:.3g}" for value in middle[:4])])
-        rows[-1] += f"{median(gains):.1f} ({min(gains):.1f})", f"{runs[:, 4].max():.0e}"
-    header = ["products × suppliers", "seconds", "ECOS", "Clarabel", "our iterations"]
-    print(table([*header, "speed-up (worst seed)", "profit difference"], rows), flush=True)
+def search_row(seed: int) -> list[str]:
+    portfolio = with_terms(catalogues.make(10, 10, seed), seed)
+    limits = {"gap": GAP, "time_limit": SEARCH_SECONDS, "progress": False}
+    try:
+        seconds, plan = clocked(partial(nv.solve, portfolio, **limits))
+    except nv.NoPlanError as error:
+        return [str(seed), "", f"no plan: {type(error).__name__}"]
+    return [str(seed), figure(seconds), f"{plan.gap:.2%}"]
 
-    lumpy = (with_terms(catalogues.make(10, 10, seed), seed) for seed in range(2 * len(seeds)))
-    times = ", ".join(f"{timed(partial(nv.solve, each, gap=GAP))[0]:.1f}" for each in lumpy)
-    print(f"Ten products with packs and tiers, to {GAP:.1%}: {times} s.", flush=True)
+
+def figures(seeds: int = 3) -> Figures:
+    nv.precompile()
+    rows = []
+    for size in SIZES:
+        runs = np.array([race(catalogues.make(*size, seed)) for seed in range(seeds)])
+        gains, middle = runs[:, 1:3].min(axis=1) / runs[:, 0], np.median(runs, axis=0)
+        rows.append(["{:,} × {}".format(*size), *map(figure, middle[:3]), f"{middle[3]:g}"])
+        rows[-1] += f"**{median(gains):.1f}×** ({min(gains):.1f})", f"{runs[:, 4].max():.0e}"
+    searches = [search_row(seed) for seed in range(10)]
 
     case = catalogues.make(*LARGEST)
-    seconds, plan = timed(lambda: nv.solve(portfolio_of(case)))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(
-        f"{LARGEST[0]:,} products: {seconds:.3g} s in {plan.iterations} iterations, "
-        f"{seconds / middle[0]:.1f} times a tenth of them. The process peaked at {peak:.1f} GB."
+    seconds, plan = after_collecting(lambda: nv.solve(portfolio_of(case)))
+    rows.append(
+        ["{:,} × {}".format(*LARGEST), figure(seconds), "", "", f"{plan.iterations}", "", ""]
     )
+    header = ["products × suppliers", "seconds", "ECOS", "Clarabel", "iterations"]
+    times = table([*header, "speed-up (worst seed)", "profit gap"], rows)
+    return {
+        "portfolios": f"{times}\n\nThe largest peaks at {peak_megabytes() / 1e3:.1f} GB.",
+        "portfolio searches": table(["seed", "seconds", "proved gap"], searches),
+    }
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    show(figures(parser.parse_args().seeds))

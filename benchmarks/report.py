@@ -1,198 +1,66 @@
-"""Run the supplier benchmarks, and write their tables and plot into the docs.
+"""Measure every published figure, and write it into docs/benchmarks.md and the README.
 
-python -m benchmarks.report [--reuse]
+python -m benchmarks.report [SECTION ...] [--corpus FOLDER]
 """
 
 import argparse
-import json
-import subprocess
-import sys
-from collections import defaultdict
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
-from statistics import median
 from typing import Any
 
-ROOT = Path(__file__).parent.parent
-RESULTS = ROOT / "build" / "benchmarks.json"
-PAGE, PLOT = ROOT / "docs" / "speed.md", ROOT / "docs" / "images" / "speed.png"
-PEERS = ("ecos", "clarabel", "qoco")
-LABELS = {
-    "newsvendor": "newsvendor",
-    "engine": "bare socp",
-    "ecos": "ECOS",
-    "clarabel": "Clarabel",
-    "qoco": "QOCO",
-    "search": "two scalars",
+from benchmarks.page import Figures, machine, publish, show
+from benchmarks.processes import in_new_process
+
+# Each is a module with a function `figures`, and these are the packages that it measures.
+PEERS = "ecos", "clarabel"
+SECTIONS = {
+    "histories": (),
+    "suppliers": (*PEERS, "qoco"),
+    "limits": (),
+    "sourcing": ("pyscipopt",),
+    "contracts": ("pyscipopt",),
+    "tables": PEERS,
+    "portfolios": PEERS,
+    "horizons": PEERS,
+    "scenarios": (),
+    "exports": (),
+    "corpus": PEERS,
 }
-AGREEMENT = 1e-7
-
-Run = dict[str, Any]
-Row = dict[str, list[Run]]  # each contender's runs, one per seed
+ON_PUBLIC_DATA = "histories", "corpus"
 
 
-def gather(results: dict[str, Any], test: str, average: str) -> dict[tuple[str, int], Row]:
-    rows: dict[tuple[str, int], Row] = defaultdict(lambda: defaultdict(list))
-    for entry in results["benchmarks"]:
-        if entry["name"].startswith(test):
-            given = entry["params"]
-            run = {**entry["stats"], **entry["extra_info"], "seconds": entry["stats"][average]}
-            rows[given["family"], given.get("n", 6)][given["name"]].append(run)
-    return rows
+def measure(section: str, *arguments: Any) -> Figures:
+    """A section's figures. Its last table on the page is followed by what it ran on."""
+    figures = import_module(f"benchmarks.{section}").figures(*arguments)
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", *SECTIONS[section]))
+    last = [name for name in figures if not name.startswith("headline")][-1]
+    figures[last] += f"\n\n*Section `{section}`: {machine()}, {packages}.*"
+    return figures
 
 
-def typical(runs: list[Run], key: str) -> float:
-    return median(run[key] for run in runs)
-
-
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}".rstrip(".")
-
-
-def times(row: Row, names: tuple[str, ...]) -> list[str]:
-    return [figure(1e3 * typical(row[n], "seconds")) if n in row else "" for n in names]
-
-
-def speed_ups(row: Row, name: str) -> list[float]:
-    """Seed by seed, against that seed's fastest peer."""
-    peers = zip(*(row[peer] for peer in PEERS if peer in row), strict=True)
-    fastest = (min(run["seconds"] for run in runs) for runs in peers)
-    return [peer / ours["seconds"] for peer, ours in zip(fastest, row.get(name, []), strict=False)]
-
-
-def profit_gap(row: Row) -> float:
-    """The largest difference, over seeds, from the best rival that solved it within the limits."""
-    gaps = []
-    for seed, ours in enumerate(row["newsvendor"]):
-        rivals = [row[name][seed] for name in (*PEERS, "search") if name in row]
-        sound = [run["profit"] for run in rivals if run["solved"] and run["violation"] < 1e-8]
-        gaps.append(abs(ours["profit"] - max(sound or [run["profit"] for run in rivals])))
-    return max(gaps)
-
-
-def table(header: list[str], rows: list[list[str]]) -> str:
-    rule = ["---"] + ["---:"] * (len(header) - 1)
-    return "\n".join("| " + " | ".join(row) + " |" for row in [header, rule, *rows])
-
-
-def speed_table(rows: dict[tuple[str, int], Row]) -> str:
-    lines = []
-    for (family, n), row in rows.items():
-        ours, bare, gap = speed_ups(row, "newsvendor"), speed_ups(row, "engine"), profit_gap(row)
-        gain = f"**{median(ours):.3g}×** ({min(ours):.3g})" if ours else ""
-        lines.append([family, f"{n:,}", *times(row, tuple(LABELS))])
-        lines[-1] += (
-            gain if gap <= AGREEMENT else "does not count",
-            f"{median(bare):.2g}×" if bare else "",
-        )
-        lines[-1].append(f"{gap:.0e}")
-    header = [
-        "family",
-        "suppliers",
-        *LABELS.values(),
-        "speed-up (worst seed)",
-        "bare",
-        "profit gap",
-    ]
-    return table(header, lines)
-
-
-def resource_table(rows: dict[tuple[str, int], Row]) -> str:
-    def cell(runs: list[Run]) -> str:
-        iterations, memory, cores = (typical(runs, k) for k in ("iterations", "megabytes", "cores"))
-        return f"{iterations:.0f} / {memory:,.0f} / {cores:.1f}"
-
-    names = tuple(LABELS)[:4]
-    lines = [
-        [family, f"{n:,}", *(cell(row[name]) if name in row else "" for name in names)]
-        for (family, n), row in rows.items()
-    ]
-    return table(["family", "suppliers", *(LABELS[name] for name in names)], lines)
-
-
-def products_table(rows: dict[tuple[str, int], Row]) -> str:
-    lines = []
-    for (family, _), row in rows.items():
-        scores = zip(*(row[name][0]["scores"] for name in ("newsvendor", *PEERS[:2])), strict=True)
-        gap, plans, disputed = 0.0, 0, 0
-        for ours, *theirs in scores:
-            profits = [peer[0] for peer in theirs if peer]
-            plans, disputed = plans + bool(ours), disputed + (bool(ours) != bool(profits))
-            if ours and profits:
-                gap = max(gap, min(abs(ours[0] - profit) for profit in profits), ours[1])
-        counts = gap <= AGREEMENT and not disputed
-        run, mean = row["newsvendor"][0], speed_ups(row, "newsvendor")[0]
-        least, middle, most = (mean * run["mean"] / run[key] for key in ("max", "median", "min"))
-        gains = [f"**{mean:.3g}×**", f"{least:.3g} / {middle:.3g} / {most:.3g}"]
-        gain, cores = gains if counts else ["does not count", ""], f"{run['cores']:.1f}"
-        seconds = times(row, ("newsvendor", *PEERS[:2]))
-        lines.append([family, *seconds, *gain, cores, f"{plans:,}", f"{gap:.0e}"])
-    header = [
-        "family",
-        "`solve_many`",
-        "ECOS",
-        "Clarabel",
-        "speed-up",
-        "slowest / median / fastest run",
-        "cores",
-        "feasible",
-        "profit gap",
-    ]
-    return table(header, lines)
-
-
-def start_up_table(results: dict[str, Any]) -> str:
-    runs = [entry for entry in results["benchmarks"] if entry["group"] == "start-up"]
-    seconds = {run["params"]["name"]: run["stats"]["median"] for run in runs}
-    numpy = next(iter(seconds.values()))
-    lines = [[name, figure(value), figure(value / numpy)] for name, value in seconds.items()]
-    return table(["command", "seconds", "times the first"], lines)
-
-
-def draw(rows: dict[tuple[str, int], Row]) -> None:
-    from matplotlib.figure import Figure
-
-    picture = Figure(figsize=(11, 3.6), layout="constrained")
-    families = dict.fromkeys(family for family, _ in rows)
-    panels = picture.subplots(1, len(families), sharey=True, squeeze=False)[0]
-    for axes, family in zip(panels, families, strict=True):
-        for colour, (name, label) in enumerate(list(LABELS.items())[:5]):
-            sizes = [n for (kind, n), row in rows.items() if kind == family and name in row]
-            seconds = [typical(rows[family, n][name], "seconds") for n in sizes]
-            style = "o-" if name not in PEERS else ".--"
-            axes.loglog(sizes, seconds, style, color=f"C{colour}", label=label, markersize=4)
-        axes.set(title=family, xlabel="suppliers")
-        axes.grid(alpha=0.3)
-    panels[0].set_ylabel("seconds")
-    panels[0].legend(frameon=False)
-    picture.savefig(PLOT, dpi=100)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--reuse", action="store_true", help="write the last run's results again")
-    if not parser.parse_args().reuse:
-        RESULTS.parent.mkdir(exist_ok=True)
-        options = ["benchmarks/test_suppliers.py", "-q", f"--benchmark-json={RESULTS}"]
-        subprocess.run([sys.executable, "-m", "pytest", *options], cwd=ROOT, check=True)
-    results = json.loads(RESULTS.read_text())
-    rows, machine = gather(results, "test_one_problem", "median"), results["machine_info"]
-    draw(rows)
-    sections = [
-        "# Speed",
-        f"Written by `python -m benchmarks.report` on {machine['cpu']['count']} cores of an "
-        f"{machine['cpu']['brand_raw']}, with Python {machine['python_version']}.\n"
-        "[Benchmarks](benchmarks.md) has the method.",
-        "![Seconds against suppliers for each family and solver](images/speed.png)",
-        "## One problem\n\nMilliseconds. A speed-up under 1 is a loss to the fastest peer.",
-        speed_table(rows),
-        "## 10,000 six-supplier problems\n\nMilliseconds for all of them.",
-        products_table(gather(results, "test_many_products", "mean")),
-        "## Iterations / peak memory in MB / cores in use",
-        resource_table(rows),
-        "## Start-up\n\nWhole commands, each in a new process.",
-        start_up_table(results),
-    ]
-    PAGE.write_text("\n\n".join(sections) + "\n", "utf-8")
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sections", nargs="*", help=f"some of {', '.join(SECTIONS)}")
+    parser.add_argument("--corpus", type=Path, help=f"data for {' and '.join(ON_PUBLIC_DATA)}")
+    parser.add_argument("--reuse", action="store_true", help="only redraw the last `suppliers`")
+    options = parser.parse_args(arguments)
+    if unknown := [name for name in options.sections if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]!r}: choose from {', '.join(SECTIONS)}")
+    if options.corpus and not options.corpus.is_dir():
+        parser.error(f"--corpus {options.corpus} is not a folder")
+    for section in ["suppliers"] if options.reuse else options.sections or SECTIONS:
+        print(f"\n## {section}\n", flush=True)
+        given: list[Any] = [True] if options.reuse else []
+        if section in ON_PUBLIC_DATA:
+            if options.corpus is None:
+                print("Left as it stands: this section needs --corpus.")
+                continue
+            given = [options.corpus]
+        figures = in_new_process(measure, section, *given)
+        show(figures)
+        publish(figures)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,13 @@
 """Time the choice of suppliers beside SCIP, and check that both find the same profit.
 
-    python -m benchmarks.sourcing [--seeds 5] [--rows capacitated:30 ...]
+    python -m benchmarks.sourcing [--seeds 3] [--rows capacitated:30 ...]
 
-docs/sourcing.md describes the instances and what is timed.
+docs/benchmarks.md describes the instances and what is timed.
 """
 
 import argparse
 from collections.abc import Sequence
-from math import sqrt
 from statistics import median
-from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +15,9 @@ import newsvendor as nv
 from benchmarks import families
 from benchmarks.contenders import problem_of
 from benchmarks.families import Instance
+from benchmarks.measure import clocked
+from benchmarks.page import Figures, figure, show, table
+from benchmarks.scip_form import Run, new_model, optimise, quantity_unit, total
 
 ROWS = ("capacitated:30", "capacitated:100", "capacitated:300", "factor:30", "factor:100")
 FIXED_COST, MIN_ORDER, GAP = 5000.0, 1000.0, 1e-6
@@ -25,105 +25,57 @@ AGREEMENT = 1e-5  # SCIP meets each constraint to 1e-6, and profit is a small pa
 SCIP_SECONDS = 300.0
 
 
-class Run(NamedTuple):
-    profit: float
-    used: int
-    nodes: int
-    seconds: float
-    proved: bool
-
-
-def run_newsvendor(instance: Instance) -> Run:
+def run_newsvendor(instance: Instance) -> tuple[float, nv.Plan]:
     """The clock covers everything from the arrays to the plan."""
-    start = perf_counter()
-    problem = problem_of(instance, min_order=MIN_ORDER, fixed_cost=FIXED_COST)
-    plan = nv.solve(problem, gap=GAP, progress=False)
-    seconds, used = perf_counter() - start, int(np.count_nonzero(plan.orders))
-    return Run(plan.worst_case_profit, used, plan.nodes, seconds, plan.proved_optimal)
+    return clocked(
+        lambda: nv.solve(problem_of(instance, MIN_ORDER, FIXED_COST), gap=GAP, progress=False)
+    )
 
 
 def run_scip(instance: Instance) -> Run:
-    """A binary for each supplier, and the two cones of (27). The clock covers `optimize` alone.
-
-    Quantities are in units of a typical delivery, and money in such deliveries' revenue.
-    """
-    from pyscipopt import Model, quicksum
-
-    assert instance.capacity is not None
-    count, risk = instance.cost.size, instance.max_shortage_probability
-    unit = instance.demand_mean / count
-    model = Model()
-    model.hideOutput()
-    model.setParams({"limits/gap": GAP, "limits/time": SCIP_SECONDS})
-    orders = [model.addVar(ub=capacity / unit) for capacity in instance.capacity]
+    """A binary for each supplier."""
+    problem, model = problem_of(instance), new_model(GAP, SCIP_SECONDS)
+    unit, capacities = quantity_unit(problem), problem.suppliers.capacity
+    orders = [model.addVar(ub=capacity / unit) for capacity in capacities]
     used = [model.addVar(vtype="B") for _ in orders]
-    for order, uses, capacity in zip(orders, used, instance.capacity, strict=True):
+    for order, uses, capacity in zip(orders, used, capacities, strict=True):
         model.addCons(order >= MIN_ORDER / unit * uses)
         model.addCons(order <= capacity / unit * uses)
-
-    def total(weights: np.ndarray) -> object:
-        return quicksum(weight * order for weight, order in zip(weights, orders, strict=True))
-
-    mean, sigma, radius = model.addVar(lb=None), model.addVar(), model.addVar()
-    squares = [(std * order) ** 2 for std, order in zip(instance.own_std, orders, strict=True)]
-    for loadings in () if instance.loadings is None else instance.loadings.T:
-        exposure = model.addVar(lb=None)
-        model.addCons(exposure == total(loadings))
-        squares.append(exposure**2)
-    model.addCons(mean + total(instance.yield_mean) == count)
-    model.addCons(quicksum(squares) + (instance.demand_std / unit) ** 2 <= sigma**2)
-    model.addCons(mean**2 + sigma**2 <= radius**2)
-    model.addCons(mean + sqrt((1 - risk) / risk) * sigma <= 0)
-
-    price, salvage, money = instance.price, instance.salvage, instance.price * unit
-    cost = total((instance.cost - salvage) * instance.yield_mean / price)
-    cost += (price + instance.shortage_cost - salvage) / price * (mean + radius) / 2
-    cost += FIXED_COST / money * quicksum(used)
-    model.setObjective((price - salvage) / price * count - cost, "maximize")
-    start = perf_counter()
-    model.optimize()
-    seconds = perf_counter() - start
-    chosen = sum(model.getVal(uses) > 0.5 for uses in used)
-    proved = model.getStatus() in ("optimal", "gaplimit")
-    return Run(model.getObjVal() * money, chosen, model.getNNodes(), seconds, proved)
+    cost = total((instance.cost - instance.salvage) * instance.yield_mean / instance.price, orders)
+    cost += total(np.full(len(used), FIXED_COST / (instance.price * unit)), used)
+    return optimise(model, problem, orders, cost)
 
 
-def compare(row: str, seeds: int) -> tuple[str, bool]:
-    """A line of the table, and whether every plan was proved optimal and agrees with SCIP's."""
+def compare(row: str, seeds: int) -> list[str]:
     family, count = row.split(":")
     instances = [families.make(family, int(count), seed) for seed in range(seeds)]
-    for instance in instances:  # compile or load each KKT solver that will be needed
+    for instance in instances:  # load each KKT solver that will be needed
         run_newsvendor(instance)
-    pairs = [(run_newsvendor(instance), run_scip(instance)) for instance in instances]
-    ours, theirs = zip(*pairs, strict=True)
-    ratios = [peer.seconds / run.seconds for run, peer in pairs]
-    difference = max(abs(run.profit / peer.profit - 1) for run, peer in pairs)
-    line = (
-        f"| {family} | {count} | {ours[0].profit:,.0f} | {ours[0].used} "
-        f"| {median(run.nodes for run in ours):g} | {median(run.seconds for run in ours):.3f} "
-        f"| {median(run.seconds for run in theirs):.2f} | {median(ratios):.0f} | {min(ratios):.1f} "
-        f"| {difference:.0e} |"
-    )
-    return line, difference <= AGREEMENT and all(run.proved for run in (*ours, *theirs))
+    runs = [(*run_newsvendor(instance), run_scip(instance)) for instance in instances]
+    seconds, plans, peers = zip(*runs, strict=True)
+    ratios = [peer.seconds / ours for ours, _, peer in runs]
+    difference = max(abs(plan.worst_case_profit / peer.profit - 1) for _, plan, peer in runs)
+    if difference > AGREEMENT or not all(plan.proved_optimal and p.proved for _, plan, p in runs):
+        raise SystemExit(f"{row}: a plan is unproved, or the profits disagree")
+    return [
+        f"{family}, {count}",
+        f"{np.count_nonzero(plans[0].orders)}",
+        f"{median(plan.nodes for plan in plans):g}",
+        figure(median(seconds)),
+        figure(median(peer.seconds for peer in peers)),
+        f"**{median(ratios):.0f}×** ({min(ratios):.0f})",
+        f"{difference:.0e}",
+    ]
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--rows", nargs="+", default=ROWS, help="capacitated:N or factor:N")
-    options = parser.parse_args(arguments)
+def figures(seeds: int = 3, rows: Sequence[str] = ROWS) -> Figures:
     nv.precompile()
-    print(
-        "| family | suppliers | profit, seed 0 | used, seed 0 | nodes | seconds | SCIP seconds "
-        "| speed-up | least speed-up | largest difference in profit |\n" + "| --- " * 10 + "|"
-    )
-    sound = True
-    for row in options.rows:
-        line, agrees = compare(row, options.seeds)
-        print(line + ("" if agrees else " unproved, or the profits disagree"), flush=True)
-        sound &= agrees
-    return 0 if sound else 1
+    header = ["suppliers", "used, seed 0", "nodes", "seconds", "SCIP", "speed-up (worst seed)"]
+    return {"sourcing": table([*header, "profits apart"], [compare(row, seeds) for row in rows])}
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    parser = argparse.ArgumentParser(description=__doc__, argument_default=argparse.SUPPRESS)
+    parser.add_argument("--seeds", type=int)
+    parser.add_argument("--rows", nargs="+", help="capacitated:N or factor:N")
+    show(figures(**vars(parser.parse_args())))

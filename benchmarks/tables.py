@@ -5,10 +5,7 @@ alone, each in a new process, whose peak memory includes the columns themselves.
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +14,8 @@ import newsvendor as nv
 from benchmarks import contenders
 from benchmarks.families import Instance
 from benchmarks.measure import fastest, score
+from benchmarks.page import Figures, figure, show, table
+from benchmarks.processes import in_new_process, peak_megabytes
 
 OFFERS = 6
 PEERS = contenders.ecos, contenders.clarabel
@@ -50,12 +49,12 @@ def instances(offers: Columns, products: Columns) -> list[Instance]:
     return [Instance(*row[:3], None, None, *row[3:]) for row in zip(*columns, strict=True)]
 
 
-def beside_peers(count: int, seed: int, rounds: int, peers: tuple[Any, ...] = PEERS) -> str:
+def beside_peers(count: int, seed: int, rounds: int, peers: tuple[Any, ...] = PEERS) -> list[str]:
     tables = catalogue(count, seed)
     cases = instances(*tables)
     nv.solve_table(*tables)  # it loads the machine code
-    ours, table = fastest(lambda: nv.solve_table(*tables), rounds)
-    profit = table.worst_case_profit / (tables[1]["price"] * tables[1]["demand"])
+    ours, plans = fastest(lambda: nv.solve_table(*tables), rounds)
+    profit = plans.worst_case_profit / (tables[1]["price"] * tables[1]["demand"])
     seconds, apart = {}, 0.0
     for peer in peers:
         runs = list(map(peer, cases))
@@ -65,39 +64,38 @@ def beside_peers(count: int, seed: int, rounds: int, peers: tuple[Any, ...] = PE
                 apart = np.maximum(apart, abs(score(case, answer.orders)[0] - own))
     if not apart <= AGREEMENT:
         raise SystemExit(f"seed {seed}: profits differ by {apart:.1e} of revenue")
-    times = " | ".join(f"{1e3 * value:,.0f} ms" for value in (ours, *seconds.values()))
-    return f"| {seed} | {times} | {min(seconds.values()) / ours:.1f} | {apart:.0e} |"
+    times = (f"{1e3 * value:,.0f}" for value in (ours, *seconds.values()))
+    return [str(seed), *times, f"**{min(seconds.values()) / ours:.1f}×**", f"{apart:.0e}"]
 
 
-def alone(count: int) -> tuple[float, float, int]:
-    """Seconds, the process's peak memory in MB, and the products with a plan."""
+def alone(count: int) -> list[str]:
     nv.solve_table(*catalogue(min(count, 10_000), 1))
-    tables = catalogue(count, 0)
-    seconds, table = fastest(lambda: nv.solve_table(*tables), 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return seconds, megabytes, np.count_nonzero(table.status == "optimal")
+    seconds, plans = fastest(nv.solve_table, 1, *catalogue(count, 0))
+    solved = np.count_nonzero(plans.status == "optimal")
+    return [f"{count:,}", f"{solved:,}", figure(seconds), f"{peak_megabytes():,.0f}"]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--products", type=int, default=10_000, help="beside the peers")
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--rounds", type=int, default=5, help="the fastest counts")
-    parser.add_argument("--sizes", type=int, nargs="*", default=[100_000, 1_000_000])
-    options = parser.parse_args()
-    print(f"{options.products:,} products of {OFFERS} offers\n")
-    print("| seed | solve_table | ECOS | Clarabel | times faster | profits apart |")
-    print("| --- " * 6 + "|")
-    for seed in range(options.seeds):
-        print(beside_peers(options.products, seed, options.rounds), flush=True)
-    print("\n| products | with a plan | seconds | peak MB |\n" + "| --- " * 4 + "|")
-    for count in options.sizes:
-        # A fork server is small, so its children inherit none of this process's peak.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
-            seconds, megabytes, solved = fresh.submit(alone, count).result()
-        print(f"| {count:,} | {solved:,} | {seconds:.2f} | {megabytes:,.0f} |", flush=True)
+def figures(
+    products: int = 10_000,
+    seeds: int = 3,
+    rounds: int = 5,
+    sizes: Sequence[int] = (100_000, 1_000_000),
+) -> Figures:
+    nv.precompile()
+    header = ["seed", "`solve_table`", "ECOS", "Clarabel", "speed-up", "profit gap"]
+    return {
+        "solve_table": table(header, [beside_peers(products, k, rounds) for k in range(seeds)]),
+        "large tables": table(
+            ["products", "with a plan", "seconds", "peak MB"],
+            [in_new_process(alone, count) for count in sizes],
+        ),
+    }
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__, argument_default=argparse.SUPPRESS)
+    parser.add_argument("--products", type=int, help="beside the peers")
+    parser.add_argument("--seeds", type=int)
+    parser.add_argument("--rounds", type=int, help="the fastest counts")
+    parser.add_argument("--sizes", type=int, nargs="*")
+    show(figures(**vars(parser.parse_args())))

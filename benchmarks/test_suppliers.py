@@ -1,4 +1,4 @@
-"""`python -m benchmarks.report` runs these. docs/benchmarks.md has the method."""
+"""benchmarks/suppliers.py runs these. docs/benchmarks.md has the method."""
 
 import functools
 import os

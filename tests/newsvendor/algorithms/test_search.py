@@ -67,10 +67,10 @@ def test_ten_suppliers_agree_with_enumeration(family, most):
     ],
 )
 def test_the_benchmark_finds_scips_optima_in_few_nodes(family, count, profit, used):
-    run = sourcing.run_newsvendor(families.make(family, count))
-    assert run.profit == pytest.approx(profit, rel=1e-6)
-    assert (run.used, run.proved) == (used, True)
-    assert run.nodes < 60
+    _, plan = sourcing.run_newsvendor(families.make(family, count))
+    assert plan.worst_case_profit == pytest.approx(profit, rel=1e-6)
+    assert (np.count_nonzero(plan.orders), plan.proved_optimal) == (used, True)
+    assert plan.nodes < 60
 
 
 @pytest.mark.parametrize("gap", [0.002, 0.05, 0.5])

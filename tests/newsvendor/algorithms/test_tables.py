@@ -84,7 +84,7 @@ def test_plain_products_need_no_problem_and_get_the_plans_of_solve(built, monkey
 
 def test_profits_agree_with_clarabel():
     row = benchmark.beside_peers(30, seed=0, rounds=1, peers=(benchmark.contenders.clarabel,))
-    assert float(row.split("|")[-2]) <= 1e-7
+    assert float(row[-1]) <= 1e-7
 
 
 def sure(*rows):
