@@ -36,11 +36,12 @@ from newsvendor.api import (
 from newsvendor.errors import InfeasibleError, NoPlanError, Remedy, SolverError, UnboundedError
 from newsvendor.files.suppliers import read_suppliers
 from newsvendor.formulation import ConeProgram
-from newsvendor.history.backtesting import Backtest, backtest
+from newsvendor.history.backtesting import backtest
 from newsvendor.history.calibration import calibrate
 from newsvendor.history.estimation import Estimate, estimate
 from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
+from newsvendor.history.scores import Backtest
 from newsvendor.model import (
     Backup,
     Budget,

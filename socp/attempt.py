@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from socp import inputs, watching
-from socp.boost import Boost, inequalities, settle, undo
+from socp.boost import Boost, inequalities, refit_slack, undo
 from socp.engine import workspace as ws
 from socp.engine.termination import INACCURATE
 from socp.jit import foresee
@@ -21,7 +21,7 @@ WORK_PER_CALL = 2e8  # operations between returns to Python, where Ctrl-C is not
 
 _CERTIFICATES = {ws.INFEASIBLE: Status.INFEASIBLE, ws.UNBOUNDED: Status.UNBOUNDED}
 
-read = np.void.__getitem__  # a field of the state, ten times faster than the record's own way
+field_of = np.void.__getitem__  # a field of the state, ten times faster than the record's own way
 
 
 class Attempt(NamedTuple):
@@ -85,23 +85,26 @@ class Prepared:
 def read_result(prepared: Prepared, kkt: str, interruption: Status | None) -> Result:
     work, boosts = prepared.work, prepared.boosts
     state, best, p = work.state, work.best, work.data.cones.equalities
-    error, objective = float(read(state, "best_error")), float(read(state, "best_objective"))
+    error, objective = (
+        float(field_of(state, "best_error")),
+        float(field_of(state, "best_objective")),
+    )
     if interruption:
         x, s, y, z = watching.in_callers_units(work, boosts, best, best.z[ws.TAU])
         return Result(interruption, x, s, y, z, objective, 0, error, kkt)
 
     x, s, y, z = best.x.copy(), best.s[p:-1].copy(), best.z[:p].copy(), best.z[p:-1].copy()
-    verdict = _CERTIFICATES.get(read(state, "verdict"), Status.OPTIMAL)
+    verdict = _CERTIFICATES.get(field_of(state, "verdict"), Status.OPTIMAL)
     if boosts:
         (s, z), is_ray = undo(boosts, s, z), verdict == Status.UNBOUNDED
         if verdict != Status.INFEASIBLE:
-            residual = settle(s, prepared.unboosted, boosts, x, tau=0 if is_ray else 1)
+            residual = refit_slack(s, prepared.unboosted, boosts, x, tau=0 if is_ray else 1)
             error = max(error, residual * (min(state.c_unit, 1) if is_ray else 1 / state.h_norm))
-    if error <= read(state, "tolerance"):
+    if error <= field_of(state, "tolerance"):
         status = verdict
-    elif read(state, "outcome") == ws.OUT_OF_ITERATIONS:
+    elif field_of(state, "outcome") == ws.OUT_OF_ITERATIONS:
         status = Status.ITERATION_LIMIT
-    elif error <= INACCURATE * read(state, "tolerance") and verdict == Status.OPTIMAL:
+    elif error <= INACCURATE * field_of(state, "tolerance") and verdict == Status.OPTIMAL:
         status = Status.OPTIMAL_INACCURATE
     else:
         status = Status.NUMERICAL_ERROR

@@ -95,7 +95,9 @@ def undo(boosts: Sequence[Boost], s: Floats, z: Floats) -> tuple[Floats, Floats]
     return s, z
 
 
-def settle(s: Floats, work: Workspace, boosts: Sequence[Boost], x: Floats, tau: float) -> float:
+def refit_slack(
+    s: Floats, work: Workspace, boosts: Sequence[Boost], x: Floats, tau: float
+) -> float:
     """Move s to tau h - Gx on boosted cones, staying as far inside. Returns the residual left.
 
     B⁻¹ magnifies a residual along (1, d) by rho², but s is long there and can take it up.

@@ -45,7 +45,9 @@ def run_command(
     except KeyboardInterrupt:
         say("interrupted")
         return 130
-    except Exception:
+    except Exception as error:
+        if type(error).__name__ == "BdbQuit":  # a debugger's own way out
+            raise
         traceback.print_exc()
         say("internal error: this is a fault of the program, not of the input. Please report it")
         return 70

@@ -5,7 +5,7 @@ from contextlib import suppress
 from math import inf
 
 from socp import certificates, inputs, watching
-from socp.attempt import PLAIN, WORK_PER_CALL, Attempt, Prepared, read, read_result
+from socp.attempt import PLAIN, WORK_PER_CALL, Attempt, Prepared, field_of, read_result
 from socp.boost import Boost, find_boost
 from socp.engine import workspace as ws
 from socp.engine.loop import advance
@@ -51,7 +51,7 @@ class Run:
             self.prepared.work.point.all[:] = start
         result = yield from self._with_recovery(PLAIN if start is None else WARM)
         state = self.prepared.work.state
-        huge = read(state, "best_is_huge") or not read(state, "shrink_loose_rows")
+        huge = field_of(state, "best_is_huge") or not field_of(state, "shrink_loose_rows")
         if result.status == Status.UNBOUNDED or (result.status == Status.OPTIMAL and huge):
             result = yield from self._confirm_feasible(result)
         result.iterations = self.iterations
@@ -172,7 +172,7 @@ class Run:
             if outcome == ws.LOPSIDED and is_new and not interruption:
                 boost = find_boost(work)
                 self.drift += boost is None and work.point.z[ws.TAU] > SOUND_TAU
-        self.iterations += int(read(work.state, "iteration"))
+        self.iterations += int(field_of(work.state, "iteration"))
         return boost or read_result(prepared, name, interruption)
 
 

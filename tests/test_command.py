@@ -1,3 +1,7 @@
+import bdb
+
+import pytest
+
 import socp
 from socp.command import run_command
 
@@ -12,3 +16,12 @@ def test_only_bad_input_is_called_bad_input(capsys):
 def test_running_out_of_memory_is_said_in_words(capsys):
     assert run_command("socp", lambda: bytearray(2**62)) == 2
     assert "out of memory" in capsys.readouterr().err
+
+
+def test_quitting_a_debugger_is_no_fault_of_ours(capsys):
+    def job():
+        raise bdb.BdbQuit
+
+    with pytest.raises(bdb.BdbQuit):
+        run_command("socp", job)
+    assert capsys.readouterr().err == ""

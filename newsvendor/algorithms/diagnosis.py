@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from newsvendor.algorithms.optimum import optimum
-from newsvendor.algorithms.reach import Region
+from newsvendor.algorithms.reach import SolvedReach
 from newsvendor.algorithms.solution import Options
 from newsvendor.errors import Conflict, InfeasibleError, Remedy, SolverError, UnboundedError
 from newsvendor.model import Loosening, Problem
@@ -18,7 +18,7 @@ ANY_PLAN = 0.99  # the gap at which a search over suppliers may stop
 
 def diagnose(problem: Problem, time_limit: float) -> Conflict:
     trials = Trials(problem, min(time_limit, TIME_LIMIT))
-    indices = minimal_conflict(trials)
+    indices = minimal_conflict(trials.everything, trials.allows)
     found, terms = remedies(trials, indices), supplier_terms(trials, indices)
     stopped_after = None if trials.seconds_left else trials.options.time_limit
     return Conflict(tuple(trials.constraints(indices)), terms, found, stopped_after)
@@ -64,14 +64,15 @@ class Trials:
         return True
 
 
-def minimal_conflict(trials: Trials) -> tuple[int, ...]:
-    """Drop every constraint that the others are infeasible without, in blocks while that works."""
-    kept = trials.everything
-    blocks = [kept]
+def minimal_conflict(
+    members: tuple[Any, ...], allows: Callable[[tuple[Any, ...]], bool | None]
+) -> tuple[Any, ...]:
+    """Drop every member that the others are infeasible without, in blocks while that works."""
+    kept, blocks = members, [members]
     while blocks:
-        block = blocks.pop()
-        rest = tuple(sorted(set(kept).difference(block)))
-        if trials.allows(rest) is False:
+        dropped = set(block := blocks.pop())
+        rest = tuple(member for member in kept if member not in dropped)
+        if allows(rest) is False:
             kept = rest
         elif len(block) > 1:
             blocks += block[: len(block) // 2], block[len(block) // 2 :]
@@ -113,7 +114,7 @@ def _remedy(trials: Trials, index: int, among: tuple[int, ...]) -> tuple[Remedy,
 
     given = trials.problem.constraints[index]
     together = replace(trials.problem, constraints=tuple(trials.constraints(among)))
-    for way in given.loosenings(Region(together, at, trials.options)):
+    for way in given.loosenings(SolvedReach(together, at, trials.options)):
         if found := _bracket(way, works, trials):
             impossible, possible = found
             tightest = possible - impossible <= max(way.close * abs(possible), 1.5 * way.step)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 import socp
-from newsvendor.algorithms.solution import AIM, Halted, Options, Solution
+from newsvendor.algorithms.solution import AIM, UNCONFIRMED, Halted, Options, Solution
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError, UnboundedError
 from newsvendor.formulation import (
     ACCURACY,
@@ -68,7 +68,7 @@ def solve_directly(form: Form, options: Options, recurs: bool = True) -> Solutio
         return solution
     solution = _settled(form, *run, strict=False)
     if solution is None:
-        raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+        raise SolverError(UNCONFIRMED)
     # Sure deliveries are a hair over one limit, and pressed against another: aim a hair inside.
     hair = 0.1 * ACCURACY * solution.moments["magnitude"][form.limits["loss"]]
     inside = form.with_limits(bound=form.limits["bound"] - hair)

@@ -11,9 +11,9 @@ from newsvendor.algorithms.batch import Solutions, solve_stack, solve_together
 from newsvendor.algorithms.optimum import optimum
 from newsvendor.algorithms.solution import Options, Solution
 from newsvendor.model import Problem, is_discrete, require_type, shape_of
-from newsvendor.model.columns import Offers, Products, stacks_of
+from newsvendor.model.columns import OfferColumns, ProductColumns, stacks_of
 
-Attempt = Solution | Exception
+SolutionOrError = Solution | Exception
 
 CHUNK_SUPPLIERS = 3000  # enough work to be worth sending, and little enough to share out evenly
 STACK_OFFERS = 5000  # likewise, where no problem has to be described first
@@ -23,7 +23,7 @@ LARGEST_BATCHED = 100  # suppliers; beyond this, Python's share of a solve is sm
 
 def solutions_of(
     problems: Iterable[Problem], executor: Executor | None, options: Options
-) -> Iterator[tuple[list[Problem], list[Attempt], int]]:
+) -> Iterator[tuple[list[Problem], list[SolutionOrError], int]]:
     """Chunk by chunk and in order: problems, what came of them, and how many there are in all."""
     jobs = ((chunk, chunk) for chunk in _chunks(problems))
     with _submitted(_solve_chunk, jobs, executor, options) as running:
@@ -37,8 +37,8 @@ def solutions_of(
 
 
 def solutions_by_stack(
-    products: Products, offers: Offers, executor: Executor | None, options: Options
-) -> Iterator[tuple[Products, Solutions | Exception]]:
+    products: ProductColumns, offers: OfferColumns, executor: Executor | None, options: Options
+) -> Iterator[tuple[ProductColumns, Solutions | Exception]]:
     """The same for plain products: those of each stack, and what came of them."""
     size = min(STACK_OFFERS, max(len(offers.cost) // (2 * _cores()), LARGEST_BATCHED))
     with _submitted(solve_stack, stacks_of(products, offers, size), executor, options) as running:
@@ -92,7 +92,7 @@ def _chunks(problems: Iterable[Problem]) -> Iterator[list[Problem]]:
         yield chunk
 
 
-def _solve_chunk(problems: list[Problem], options: Options) -> list[Attempt]:
+def _solve_chunk(problems: list[Problem], options: Options) -> list[SolutionOrError]:
     groups: dict[Hashable, dict[int, Problem]] = defaultdict(dict)
     if len(problems) >= SMALLEST_BATCH and not options.watched:
         for at, problem in enumerate(problems):
@@ -111,7 +111,7 @@ def _work(problem: Problem) -> int:
     return len(problem.suppliers) if convex else CHUNK_SUPPLIERS
 
 
-def _attempt(problem: Problem, options: Options) -> Attempt:
+def _attempt(problem: Problem, options: Options) -> SolutionOrError:
     try:
         require_type("problem", problem, Problem)
         return optimum(problem, options)

@@ -24,7 +24,7 @@ MOST_STEPS = 30
 ENOUGH = 1e-6  # the engine's error: an answer has few digits, and a solve then confirms it
 
 
-class Region:
+class SolvedReach:
     """The orders that a problem allows without the limit of one constraint. See `model.Reach`."""
 
     def __init__(self, problem: Problem, position: int, options: Options) -> None:

@@ -22,6 +22,7 @@ from socp.jit import clock
 
 AIM = 1e-10  # profit is flat near its maximum, so orders have only half the digits of the gap
 OPTIMAL_GAP = 1e-6
+UNCONFIRMED = "the engine's answer is not accurate enough to pass the closed forms"
 WATCHING = ("verbose", "trace", "callback")
 
 
@@ -72,6 +73,9 @@ class Proof(NamedTuple):
     room: float = 0.0  # the gap in money
 
 
+CONVEX = Proof(0.0, 0, None)
+
+
 class Solution(NamedTuple):
     orders: Floats
     moments: Any  # of each loss: see `loss`
@@ -80,7 +84,7 @@ class Solution(NamedTuple):
     prices: Callable[[], Prices] | None = None  # most plans never need them, and batches keep none
     result: socp.Result | None = None  # the run of the engine that the orders come from
     bounds: Floats | None = None  # of the limits, if some were searched for
-    proof: Proof | None = Proof(0.0, 0, None)  # None for orders that were only evaluated
+    proof: Proof | None = CONVEX  # None for orders that were only evaluated
 
     def loss(self, k: int = 0) -> Loss:
         return Loss(*self.moments.item(k))

@@ -245,12 +245,12 @@ class Assessment:
         ]
 
 
-def unproved(proof: Proof | None) -> list[str]:
+def unproved(proof: Proof | None, what: str = "plan") -> list[str]:
     if proof is None or proof.gap <= OPTIMAL_GAP:
         return []
     room = f"up to {100 * proof.gap:.2g}% more" if proof.gap < inf else "more"
     reason = proof.interruption or "a wider gap was allowed"
-    return [f"This plan is not proved optimal: {reason}, and another may earn {room}."]
+    return [f"This {what} is not proved optimal: {reason}, and another may earn {room}."]
 
 
 def _moved(loss: Loss, change: float) -> Loss:

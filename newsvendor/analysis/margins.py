@@ -10,7 +10,15 @@ from newsvendor.algorithms import Options, solve_form
 from newsvendor.analysis import corners
 from newsvendor.analysis.assessment import Assessment, outcomes_of
 from newsvendor.errors import NoPlanError
-from newsvendor.model import Floats, InputError, ShadowPrice, is_covered, is_discrete, worst_law
+from newsvendor.model import (
+    DISCRETE_TERMS,
+    Floats,
+    InputError,
+    ShadowPrice,
+    is_covered,
+    is_discrete,
+    worst_law,
+)
 
 AT_CORNER = "the plan sits at a corner, where each sensitivity takes solves of its own"
 
@@ -42,8 +50,8 @@ def margins_of(plan: Assessment) -> Margins:
     problem = plan.problem
     if is_discrete(problem):
         raise UndefinedError(
-            "sensitivities are not defined with minimum orders, fixed costs, packs, price breaks "
-            "or a limit on the number of suppliers: solve again with the change instead"
+            f"sensitivities are not defined with {DISCRETE_TERMS}: solve again with the change "
+            "instead"
         )
     if plan.gap is None:
         raise UndefinedError("sensitivities need a plan from solve, not orders that were evaluated")

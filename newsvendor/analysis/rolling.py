@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import nan, sqrt
 from numbers import Integral
 from typing import Any
 
@@ -12,7 +11,7 @@ from newsvendor.algorithms import Options
 from newsvendor.algorithms.schedules.optimum import best_schedule, safest_schedule
 from newsvendor.analysis.sampling import caveats, sampler, scenario_count
 from newsvendor.analysis.schedule import RELAXED, Outlook
-from newsvendor.analysis.simulation import ROUNDING
+from newsvendor.analysis.simulation import ROUNDING, USUAL_DRAWS, standard_error
 from newsvendor.errors import InfeasibleError, SolverError
 from newsvendor.model import (
     TIGHT,
@@ -29,11 +28,10 @@ from newsvendor.model import (
 from newsvendor.model.periods import Periods, budget_weights, periods_of, prepaid
 
 USUAL_PLANS, USUAL_RUNS = 1_200, 10_000  # when planning again, and when not
-USUAL_DRAWS = 20_000_000
 MOST_PLANS = 1_000_000
 
 Draws = Iterator[tuple[Floats, Floats]]  # for each period: every run's demand, and its yields
-Source = str | Scenarios | Sequence[Scenarios]
+Distribution = str | Scenarios | Sequence[Scenarios]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,14 +84,18 @@ def _first_orders(horizon: Horizon) -> tuple[Floats, bool]:
     """And whether a limit on the shortfall was out of reach."""
     periods = periods_of(horizon)
     try:
-        return best_schedule(horizon, periods, Options()).policy.orders[0], False
+        return best_schedule(horizon, periods, Options()).rule.orders[0], False
     except (InfeasibleError, SolverError):  # the engine may also stall at the edge of its reach
         found = safest_schedule(horizon, periods, Options())
-        return found.policy.orders[0], bool(found.course.missed.max() > TIGHT * periods.unit)
+        return found.rule.orders[0], bool(found.trajectory.missed.max() > TIGHT * periods.unit)
 
 
 def lived(
-    horizon: Horizon, orders: Outlook | Replanner, source: Source, count: int | None, seed: Any
+    horizon: Horizon,
+    orders: Outlook | Replanner,
+    source: Distribution,
+    count: int | None,
+    seed: Any,
 ) -> Runs:
     replanned = isinstance(orders, Replanner)
     cells = len(horizon) * len(horizon.suppliers)
@@ -116,9 +118,7 @@ def lived(
     notes = dict.fromkeys(note for one in set(problems_of(horizon)) for note in caveats(one, name))
     if not replanned and len(horizon) > 1 and is_discrete(problems_of(horizon)[0]):
         notes[RELAXED] = None
-    mean, squares = float(weights @ books.profits), float(weights @ weights)
-    variance, wanted = weights @ (books.profits - mean) ** 2, weights @ books.demand
-    backlog = weights @ np.maximum(-books.stock, 0)
+    wanted, backlog = weights @ books.demand, weights @ np.maximum(-books.stock, 0)
     missed = orders.out_of_reach if isinstance(orders, Replanner) else np.zeros(len(horizon), int)
     return Runs(
         horizon,
@@ -127,8 +127,8 @@ def lived(
         books.profits,
         books.stock,
         weights,
-        mean_profit=mean,
-        standard_error=sqrt(variance * squares / (1 - squares)) if squares < 1 else nan,
+        mean_profit=float(weights @ books.profits),
+        standard_error=standard_error(books.profits, weights),
         shortage_frequency=weights @ (books.stock < -TIGHT * books.periods.unit),
         fill_rate=np.maximum(1 - backlog / np.where(wanted > 0, wanted, np.inf), 0),
         overspend_frequencies=weights @ books.overspent,
@@ -188,7 +188,7 @@ class _Books:
 
 
 def _draws(
-    horizon: Horizon, source: Source, count: int | None, usual: int, seed: Any
+    horizon: Horizon, source: Distribution, count: int | None, usual: int, seed: Any
 ) -> tuple[str, Floats, Draws]:
     """The distribution's name, each run's probability, and what happens."""
     if isinstance(source, list | tuple):

@@ -1,12 +1,12 @@
 """A horizon's orders, and the stock that follows from them. Every figure is a closed form."""
 
-from math import inf
 from typing import Any
 
 import numpy as np
 
 from newsvendor.algorithms import OPTIMAL_GAP
 from newsvendor.algorithms.schedules.convex import Scheduled
+from newsvendor.analysis.assessment import unproved
 from newsvendor.model import (
     Floats,
     Horizon,
@@ -42,12 +42,12 @@ class Outlook:
 
     @property
     def orders(self) -> Floats:
-        return checks.read_only(self._found.policy.orders)
+        return checks.read_only(self._found.rule.orders)
 
     @property
     def unit_costs(self) -> Floats:
         """What each delivered unit of each order costs: today's after price breaks."""
-        return checks.read_only(self._found.policy.cost)
+        return checks.read_only(self._found.rule.cost)
 
     @property
     def expected_deliveries(self) -> Floats:
@@ -67,7 +67,7 @@ class Outlook:
 
     @property
     def estimated_profit(self) -> float:
-        return self._found.course.profit - self.fixed_costs
+        return self._found.trajectory.profit - self.fixed_costs
 
     @property
     def worst_case_profit(self) -> float | None:
@@ -139,12 +139,7 @@ class Outlook:
             notes.append(f"{beyond:,.10g} units on order are due after the last period.")
         if is_discrete(problems_of(horizon)[0]) and count > 1:
             notes.append(RELAXED)
-        if not self.proved_optimal:
-            room = f"up to {100 * self.gap:.2g}% better" if self.gap < inf else "better"
-            cause = self._found.proof.interruption or "a wider gap was allowed"
-            notes.append(
-                f"This schedule is not proved optimal: {cause}, and another may be {room}."
-            )
+        notes += unproved(self._found.proof, "schedule")
         unpriced = not (horizon.price or horizon.shortage_cost or horizon.backlog_cost)
         periods = self._periods
         if unpriced and not ((periods.limits["loss"] == 0).any() or periods.excess_limits.size):
@@ -161,4 +156,4 @@ class Outlook:
 
     @property
     def _shortfalls(self) -> list[Loss]:
-        return [losses[0] for losses in self._found.course.losses]
+        return [losses[0] for losses in self._found.trajectory.losses]

@@ -71,6 +71,13 @@ def simulated(
     return _summarise(plan, distribution, batches, np.full(count, 1 / count), notes)
 
 
+def standard_error(values: Floats, probabilities: Floats) -> float:
+    """Of their mean."""
+    squares = float(probabilities @ probabilities)  # 1 / count, for equally likely scenarios
+    variance = probabilities @ (values - probabilities @ values) ** 2
+    return sqrt(variance * squares / (1 - squares)) if squares < 1 else nan
+
+
 def _summarise(
     plan: Assessment,
     name: str,
@@ -92,8 +99,6 @@ def _summarise(
     backup = problem.backup.capacity if problem.backup else 0.0
     shortfalls, mean = demand - problem.stock - supply, float(probabilities @ profits)
     wanted, unmet = probabilities @ demand, probabilities @ np.maximum(shortfalls - backup, 0)
-    squares = float(probabilities @ probabilities)  # 1 / count, for equally likely scenarios
-    variance = probabilities @ (profits - mean) ** 2
     return Outcomes(
         plan,
         name,
@@ -101,7 +106,7 @@ def _summarise(
         shortfalls,
         probabilities,
         mean_profit=mean,
-        standard_error=sqrt(variance * squares / (1 - squares)) if squares < 1 else nan,
+        standard_error=standard_error(profits, probabilities),
         shortage_frequency=frequency(shortfalls - backup > ROUNDING * np.abs(demand)),
         fill_rate=float(1 - unmet / wanted) if wanted > 0 else 1.0,
         overspend_frequencies=tuple(

@@ -5,7 +5,7 @@ from newsvendor.analysis import MOST_POINTS
 from newsvendor.analysis import margins_or_none as defined_sensitivities
 from newsvendor.api.example import EXAMPLE_FILE, example_problem
 from newsvendor.api.information import InformedPlan, expected_profit, solve_informed
-from newsvendor.api.margins import Sensitivities, Sweep, sensitivities, sweep
+from newsvendor.api.margins import Sensitivities, sensitivities
 from newsvendor.api.outcomes import (
     Simulation,
     WorstCase,
@@ -27,4 +27,5 @@ from newsvendor.api.reports import (
 )
 from newsvendor.api.schedules import HorizonSimulation, Schedule
 from newsvendor.api.solving import cone_program, evaluate, solve, solve_many
+from newsvendor.api.sweeps import Sweep, sweep
 from newsvendor.api.tables import PlanTable, solve_table

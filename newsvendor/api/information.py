@@ -9,6 +9,7 @@ from newsvendor.api.plan import Plan
 from newsvendor.api.solving import evaluate, form_with_found_bounds, options_of
 from newsvendor.errors import InfeasibleError, UnboundedError
 from newsvendor.model import (
+    DISCRETE_TERMS,
     Floats,
     InputError,
     Problem,
@@ -96,10 +97,7 @@ def solve_informed(
     require_type("problem", problem, Problem)
     _require_distribution(distribution, problem)
     if is_discrete(problem):
-        raise InputError(
-            "solve_informed does not handle minimum orders, fixed costs, packs, price breaks or "
-            "a limit on the number of suppliers"
-        )
+        raise InputError(f"solve_informed does not handle {DISCRETE_TERMS}")
     options = options_of(settings).from_now()
     form = form_with_found_bounds(problem, options)
     under = "these scenarios" if isinstance(distribution, Scenarios) else "normal laws"

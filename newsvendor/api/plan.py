@@ -3,7 +3,7 @@
 from typing import Any
 
 from newsvendor.analysis import Assessment, margins_or_none
-from newsvendor.model.labels import data_frame
+from newsvendor.model.alignment import data_frame
 from newsvendor.presentation import html, record, text
 
 

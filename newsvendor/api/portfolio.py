@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from newsvendor.algorithms import Options, diagnose
-from newsvendor.algorithms.portfolio.optimum import best_allocation, cause_of_none, failing_alone
+from newsvendor.algorithms.portfolio.diagnosis import cause_of_none, failing_alone
+from newsvendor.algorithms.portfolio.optimum import best_allocation
 from newsvendor.analysis.portfolio import PortfolioFigures
 from newsvendor.api.plan import Plan
 from newsvendor.errors import Diagnosis, InfeasibleError, Remedy, UnboundedError

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from newsvendor.analysis import UndefinedError, frontier_of, margins_of, margins_or_none
-from newsvendor.api.margins import Sweep
 from newsvendor.api.outcomes import Simulation, simulate
 from newsvendor.api.plan import Plan
 from newsvendor.api.portfolio import PortfolioPlan
 from newsvendor.api.schedules import Schedule
+from newsvendor.api.sweeps import Sweep
 from newsvendor.files.writing import Destination, write_text
 from newsvendor.model import InputError, require_type
 from newsvendor.presentation import page, pictures, schedule_page

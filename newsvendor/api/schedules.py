@@ -9,7 +9,7 @@ from newsvendor.algorithms.schedules.optimum import best_schedule
 from newsvendor.analysis import Outlook, Replanner, Runs, lived
 from newsvendor.errors import Diagnosis, InfeasibleError, UnboundedError
 from newsvendor.model import Horizon, InputError, problems_of
-from newsvendor.model.labels import data_frame
+from newsvendor.model.alignment import data_frame
 from newsvendor.model.periods import periods_of
 from newsvendor.presentation import (
     causes,
@@ -97,10 +97,8 @@ class HorizonSimulation(Runs):
         return schedule_text.runs_text(self)
 
 
-def solve_horizon(horizon: Horizon, options: Options, progress: bool | None) -> Schedule:
+def solve_horizon(horizon: Horizon, options: Options) -> Schedule:
     options, periods = options.from_now(), periods_of(horizon)
-    if progress_lines.wanted(progress, options.settings.get("verbose")):
-        options = options._replace(progress=progress_lines.show_search)
     try:
         return Schedule(horizon, periods, best_schedule(horizon, periods, options))
     except InfeasibleError:

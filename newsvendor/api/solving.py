@@ -14,6 +14,7 @@ from newsvendor.api.schedules import Schedule, solve_horizon
 from newsvendor.errors import Diagnosis, InfeasibleError, UnboundedError
 from newsvendor.formulation import ConeProgram, named_program
 from newsvendor.model import (
+    DISCRETE_TERMS,
     Form,
     Horizon,
     InputError,
@@ -71,18 +72,18 @@ def solve(
     >>> round(solve(nv.example_problem()).worst_case_profit)
     472047
     """
+    options, verbose = options_of(settings, gap), settings.get("verbose")
     if isinstance(problem, Horizon):
-        return solve_horizon(problem, options_of(settings, gap), progress)
-    options, talks = options_of(settings, gap), (progress, settings.get("verbose"))
+        return solve_horizon(problem, _with_progress(options, progress, verbose))
     if isinstance(problem, Portfolio):
-        return solve_portfolio(problem, _with_progress(options, *talks))
+        return solve_portfolio(problem, _with_progress(options, progress, verbose))
     require_type("problem", problem, Problem)
     if is_discrete(problem):
-        options = _with_progress(options, *talks)
+        options = _with_progress(options, progress, verbose)
     try:
         return Plan(problem, optimum(problem, options))
     except (InfeasibleError, UnboundedError) as error:
-        raise _explained(error, problem, options) from None
+        raise explained(error, problem, options) from None
 
 
 def solve_many(
@@ -121,12 +122,11 @@ def solve_many(
     >>> round(plan.worst_case_profit), type(failure).__name__
     (472047, 'TypeError')
     """
-    options = options_of(settings, settings.pop("gap", OPTIMAL_GAP))
-    socp.Solver([0.0], **options.settings)  # it checks them
+    options = options_for_many(settings)
     outcomes: list[Plan | Exception] = []
     for chunk, attempts, total in solutions_of(problems, executor, options):
         outcomes += [
-            _explained(got, problem, options) if isinstance(got, Exception) else Plan(problem, got)
+            explained(got, problem, options) if isinstance(got, Exception) else Plan(problem, got)
             for problem, got in zip(chunk, attempts, strict=True)
         ]
         if progress_lines.wanted(progress):
@@ -194,9 +194,7 @@ def cone_program(problem: Problem, *, compact: bool = False) -> ConeProgram:
     require_type("problem", problem, Problem)
     if is_discrete(problem):
         raise InputError(
-            "a problem with minimum orders, fixed costs, packs, price breaks or "
-            "a limit on the number of suppliers "
-            "is not convex, so it has no single cone program"
+            f"a problem with {DISCRETE_TERMS} is not convex, so it has no single cone program"
         )
     return named_program(problem, form_with_found_bounds(problem, Options()), compact)
 
@@ -213,6 +211,21 @@ def options_of(settings: Mapping[str, Any], gap: float = OPTIMAL_GAP) -> Options
     )
 
 
+def options_for_many(settings: Mapping[str, Any]) -> Options:
+    """With `gap` among them. A bad one is refused now, and not as each problem's failure."""
+    rest = dict(settings)
+    options = options_of(rest, rest.pop("gap", OPTIMAL_GAP))
+    socp.Solver([0.0], **options.settings)
+    return options
+
+
+def status_of(error: Exception) -> str:
+    """One word for what became of a problem, among many, that has no plan."""
+    if isinstance(error, InputError | socp.InputError):
+        return "invalid"
+    return {InfeasibleError: "infeasible", UnboundedError: "unbounded"}.get(type(error), "unsolved")
+
+
 def form_with_found_bounds(problem: Problem, options: Options) -> Form:
     """The problem's form, with each "zero-var" limit at the value that its plan has."""
     form = form_of(problem)
@@ -220,7 +233,7 @@ def form_with_found_bounds(problem: Problem, options: Options) -> Form:
         searched = inf in form.limits["bound"]
         return form.with_limits(bound=optimum(problem, options).bounds) if searched else form
     except (InfeasibleError, UnboundedError) as error:
-        raise _explained(error, problem, options) from None
+        raise explained(error, problem, options) from None
 
 
 def _with_progress(options: Options, progress: bool | None, verbose: Any) -> Options:
@@ -228,7 +241,7 @@ def _with_progress(options: Options, progress: bool | None, verbose: Any) -> Opt
     return options._replace(progress=progress_lines.show_search) if wanted else options
 
 
-def _explained(error: Exception, problem: Problem, options: Options) -> Exception:
+def explained(error: Exception, problem: Problem, options: Options) -> Exception:
     """The algorithms only say that there is no plan. This says why."""
     if isinstance(error, InfeasibleError):
         later = partial(_diagnosis, problem, str(error), options.time_limit)

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 
 import socp
-from newsvendor.algorithms import OPTIMAL_GAP, Options, Solution, solution_at, solutions_of
+from newsvendor.algorithms import Options, Solution, solution_at, solutions_of
 from newsvendor.algorithms.batch import Solutions
 from newsvendor.algorithms.many import LARGEST_BATCHED, solutions_by_stack
-from newsvendor.algorithms.solution import Proof
-from newsvendor.api.margins import STATUSES
+from newsvendor.algorithms.solution import CONVEX
 from newsvendor.api.plan import Plan
-from newsvendor.api.solving import _explained, options_of
+from newsvendor.api.solving import explained, options_for_many, status_of
 from newsvendor.errors import InfeasibleError, UnboundedError
-from newsvendor.files.catalogue import ProductTable, product_table
+from newsvendor.files.catalogue import Catalogue, product_table
 from newsvendor.files.headings import Columns, text_of
 from newsvendor.files.plain import plain_products
 from newsvendor.files.products import FIELDS
@@ -25,7 +24,7 @@ from newsvendor.files.reading import Source
 from newsvendor.files.suppliers import supplier_table
 from newsvendor.files.terms import Terms
 from newsvendor.model import SHAPES, Floats, InputError, Ints, Problem, checks, form_of
-from newsvendor.model.columns import Products
+from newsvendor.model.columns import ProductColumns
 from newsvendor.presentation import progress_lines
 
 BLOCK_OFFERS = 250_000  # are read and solved at a time, which bounds the memory
@@ -54,7 +53,7 @@ class PlanTable:
     (<PlanTable: 1 optimal>, 1.0)
     """
 
-    def __init__(self, catalogue: ProductTable, options: Options) -> None:
+    def __init__(self, catalogue: Catalogue, options: Options) -> None:
         self._catalogue, self._options = catalogue, options
         self._orders = np.full(catalogue.starts[-1], nan)  # product by product
         self._iterations = np.zeros(len(catalogue), int)
@@ -85,7 +84,7 @@ class PlanTable:
         if not isinstance(found, Solution):
             orders = self._orders[slice(*self._catalogue.starts[k : k + 2])].copy()
             found = solution_at(form_of(problem), orders)
-            found = found._replace(iterations=self._iterations.item(k), proof=Proof(0.0, 0, None))
+            found = found._replace(iterations=self._iterations.item(k), proof=CONVEX)
         return Plan(problem, found)
 
     def __len__(self) -> int:
@@ -100,8 +99,8 @@ class PlanTable:
         error = self._others.get(k)
         if not isinstance(error, Exception):
             return None
-        if type(error) in STATUSES and k not in self._explained:
-            self._explained[k] = _explained(error, self._catalogue.problem(k), self._options)
+        if type(error) in _DISPROVED.values() and k not in self._explained:
+            self._explained[k] = explained(error, self._catalogue.problem(k), self._options)
         return self._explained.get(k, error)
 
     def _solve(self, executor: Executor | None) -> Iterator[int]:
@@ -121,7 +120,7 @@ class PlanTable:
                     yield (done := done + count)
         self.orders = catalogue.by_row(self._orders)
 
-    def _take_stack(self, members: Products, found: Solutions | Exception) -> Ints:
+    def _take_stack(self, members: ProductColumns, found: Solutions | Exception) -> Ints:
         """Returns the positions of the products that it settles."""
         at = members.position
         if isinstance(found, Exception):
@@ -163,8 +162,7 @@ class PlanTable:
             yield len(chunk)
 
     def _fail(self, k: int, error: Exception) -> None:
-        invalid = isinstance(error, InputError | socp.InputError)
-        self.status[k] = "invalid" if invalid else STATUSES.get(type(error), "unsolved")
+        self.status[k] = status_of(error)
         error.__context__ = error.__traceback__ = None  # they would keep whole tables alive
         self._others[k] = error
 
@@ -235,21 +233,18 @@ def solve_table(
     reading: dict[str, Any] = {"encoding": encoding, "decimal": decimal, "columns": columns}
     listed = supplier_table(offers, **reading)
     wanted = None if products is None else product_table(products, **reading)
-    catalogue = ProductTable(listed, wanted, terms)
+    catalogue = Catalogue(listed, wanted, terms)
     return solve_catalogue(catalogue, executor, progress, **settings)
 
 
 def solve_catalogue(
-    catalogue: ProductTable,
+    catalogue: Catalogue,
     executor: Executor | None = None,
     progress: bool | None = None,
-    gap: float = OPTIMAL_GAP,
     **settings: Any,
 ) -> PlanTable:
     """`solve_table` for tables that are already read."""
-    options = options_of(settings, gap)
-    socp.Solver([0.0], **options.settings)  # it checks them
-    table, shown = PlanTable(catalogue, options), 0
+    table, shown = PlanTable(catalogue, options_for_many(settings)), 0
     for done in table._solve(executor):
         if done > shown and progress_lines.wanted(progress):
             progress_lines.show_count(shown := done, len(table))

@@ -13,13 +13,12 @@ from newsvendor.cli.options import (
     new_command,
 )
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 from newsvendor.files.constraints import risk_limits, shortage_risk, sourcing_limits
 from newsvendor.files.doubts import warn_of_lead_times
-from newsvendor.files.table import warn
 from newsvendor.files.terms import Terms
 from newsvendor.history.backtesting import backtest
-from newsvendor.model import Constraint
+from newsvendor.model import Constraint, warn
 
 SETTINGS = ("price", "salvage", "shortage_cost", "demand", "train", "replan", "cap", "adaptive")
 BUDGET = ("budget", "budget_risk", "budget_cvar", "budget_unit_cost")
@@ -62,10 +61,10 @@ def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     settings = {name: getattr(options, name) for name in SETTINGS}
     risk = shortage_risk(options.shortage_risk, options.service_level)
-    catalogue = Catalogue(options)
-    warn_of_lead_times(catalogue.table)
-    limits = _limits(catalogue, options)
-    result = backtest(catalogue.history, catalogue.table, risk=risk, constraints=limits, **settings)
+    sources = Sources(options)
+    warn_of_lead_times(sources.table)
+    limits = _limits(sources, options)
+    result = backtest(sources.history, sources.table, risk=risk, constraints=limits, **settings)
     policies = result.to_dict()["policies"]
     deliver(
         options,
@@ -75,12 +74,12 @@ def run(options: argparse.Namespace) -> None:
     )
 
 
-def _limits(catalogue: Catalogue, options: argparse.Namespace) -> list[Constraint]:
+def _limits(sources: Sources, options: argparse.Namespace) -> list[Constraint]:
     given = {name: value for name in LIMITS if (value := getattr(options, name)) is not None}
     if not given:
-        if "committed" in catalogue.table or "max_share" in catalogue.table:
+        if "committed" in sources.table or "max_share" in sources.table:
             warn("the columns committed and max_share are ignored: --limits-on orders applies them")
         return []
-    catalogue.estimate()  # it narrows the table to a row for each supplier of the history's item
-    table, terms = catalogue.table, Terms(**given)
+    sources.estimate()  # it narrows the table to a row for each supplier of the history's item
+    table, terms = sources.table, Terms(**given)
     return [*risk_limits(table, terms), *sourcing_limits(table, terms)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from newsvendor.cli.options import add_file_options, new_command
 from newsvendor.cli.results import add_result_options, check_destinations, deliver
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 from newsvendor.files.doubts import counts_in_time
 from newsvendor.history.estimation import Estimate, estimate_columns
 from newsvendor.history.records import History
@@ -31,15 +31,15 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
-    catalogue = Catalogue(options)
-    history, found = catalogue.history, catalogue.estimate()
+    sources = Sources(options)
+    history, found = sources.history, sources.estimate()
     columns, demand = estimate_columns(found), found.demand
     for field in ("stock", "backup"):  # they say nothing of a supplier, but belong to the plan
-        if field in catalogue.table:
-            columns[field] = catalogue.cells(field)
-    if "lead_time" in columns and counts_in_time(catalogue.table):  # its unit must not get lost
-        heading = catalogue.table.heading("lead_time")
-        columns[heading] = catalogue.table.numbers("lead_time", 0.0).tolist()
+        if field in sources.table:
+            columns[field] = sources.cells(field)
+    if "lead_time" in columns and counts_in_time(sources.table):  # its unit must not get lost
+        heading = sources.table.heading("lead_time")
+        columns[heading] = sources.table.numbers("lead_time", 0.0).tolist()
         del columns["lead_time"]
     moments = demand and {"mean": demand.mean, "std": demand.std}
     deliver(

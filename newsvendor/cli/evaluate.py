@@ -12,7 +12,7 @@ from newsvendor.cli.options import (
     plan_for,
 )
 from newsvendor.cli.results import add_plan_result_options, check_destinations, deliver_plan
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 from newsvendor.model import InputError
 from newsvendor.presentation.layout import Money, amount, percent
 
@@ -34,13 +34,13 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
-    catalogue = Catalogue(options)
-    problem = catalogue.problem()
-    orders = catalogue.orders(options.orders)
+    sources = Sources(options)
+    problem = sources.problem()
+    orders = sources.orders(options.orders)
     if orders is None:
         raise InputError("give --orders, or a column headed order in the supplier file")
     own = evaluate(problem, orders)
-    catalogue.warn_if_untried({"": own})
+    sources.warn_if_untried({"": own})
     if not options.compare:
         return deliver_plan(options, own)
     best = plan_for(problem, options)

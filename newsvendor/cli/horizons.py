@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 
 from newsvendor.cli.messages import say
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 from newsvendor.files import vocabulary
 from newsvendor.files.headings import words_of
 from newsvendor.files.names import MOST_LISTED, listed
-from newsvendor.files.suppliers import ROLES, offers_of, one_product
-from newsvendor.files.table import Table, warn
+from newsvendor.files.suppliers import ROLES, narrowed_to, one_product
+from newsvendor.files.table import Table
 from newsvendor.history import roles
 from newsvendor.history.dates import Calendar
 from newsvendor.history.forecast import DAYS, FORECAST, Forecast, read_forecast
-from newsvendor.history.pipeline import read_lead_days, read_open_orders
-from newsvendor.history.rows import Choices
+from newsvendor.history.lead_times import read_lead_days
+from newsvendor.history.open_orders import read_open_orders
+from newsvendor.history.rows import ReadingChoices
 from newsvendor.history.statuses import status_words
-from newsvendor.model import Demand, Floats, Horizon, InputError, Problem
+from newsvendor.model import Demand, Floats, Horizon, InputError, Problem, warn
 
 _OF_FORECAST = FORECAST.synonyms.keys() - {"product"}
-_LENGTHS = {"day": r"\b(days?|tagen?|jours?|dias?)\b", **vocabulary.PERIOD_HEADINGS}
 
 
 def horizon_from(options: argparse.Namespace) -> Horizon:
@@ -34,12 +34,11 @@ def horizon_from(options: argparse.Namespace) -> Horizon:
     columns = {role: heading for role, heading in options.column if role in _OF_FORECAST}
     forecast = read_forecast(options.forecast, calendar, options.item, columns, **reading)
 
-    catalogue = Catalogue(_for_one_period(options, forecast))
-    item, table = catalogue.history.reading.item if options.history else None, catalogue.table
-    if item is not None and len(table.labels("product").distinct()) > 1:
-        table = offers_of(table, item)
-    catalogue.table = table.with_roles(lead_time=[])
-    problem = catalogue.problem()
+    sources = Sources(_for_one_period(options, forecast))
+    item = sources.history.reading.item if options.history else None
+    table = narrowed_to(sources.table, item)
+    sources.table = table.with_roles(lead_time=[])
+    problem = sources.problem()
     if problem.backup is not None:
         raise InputError(
             "a schedule cannot take a backup, because unmet demand waits: list it as a supplier "
@@ -48,7 +47,7 @@ def horizon_from(options: argparse.Namespace) -> Horizon:
 
     columns = {role: heading for role, heading in options.column if role in roles.ROLES}
     statuses, names = status_words(dict(options.status)), problem.suppliers.names
-    choices = Choices(columns, options.item or item, False, statuses, calendar)
+    choices = ReadingChoices(columns, options.item or item, False, statuses, calendar)
     lead = _stated_lead_times(one_product(table), forecast)
     if options.history and len(options.history) == 1 and np.isnan(lead).any():
         days = read_lead_days(options.history[0], choices, names, **reading)
@@ -62,7 +61,7 @@ def horizon_from(options: argparse.Namespace) -> Horizon:
         )
         for note in notes:
             say(note)
-    elif options.history and any("out as open" in x for x in catalogue.history.reading.notes):
+    elif options.history and any("out as open" in x for x in sources.history.reading.notes):
         warn("the history has open orders: to count on them, give it to --open-orders too")
     return Horizon(
         problem.suppliers.replace(lead_time=lead),
@@ -99,7 +98,10 @@ def _stated_lead_times(table: Table, forecast: Forecast) -> Floats:
     if "lead_time" not in table:
         return np.full(len(table), nan)
     given, heading = table.numbers("lead_time", nan), table.heading("lead_time")
-    unit = next((x for x in DAYS if re.search(_LENGTHS[x], words_of(heading))), forecast.period)
+    unit = next(
+        (x for x in DAYS if re.search(vocabulary.TIME_HEADINGS[x], words_of(heading))),
+        forecast.period,
+    )
     if unit is None or unit == forecast.period:
         return given
     periods = forecast.in_periods(given * DAYS[unit])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.api import Plan, defined_sensitivities, solve, write_report
+from newsvendor.api import Plan, defined_sensitivities, write_report
 from newsvendor.api.tables import PlanTable, solve_catalogue
 from newsvendor.cli.messages import say, warn_of_spot_markets
 from newsvendor.cli.options import (
@@ -14,6 +14,7 @@ from newsvendor.cli.options import (
     add_problem_options,
     add_search_options,
     new_command,
+    plan_for,
     settings_from,
 )
 from newsvendor.cli.results import (
@@ -25,12 +26,10 @@ from newsvendor.cli.results import (
     plan_cells,
     product_rows,
 )
-from newsvendor.cli.sources import Catalogue
-from newsvendor.errors import InfeasibleError
+from newsvendor.cli.sources import Sources
 from newsvendor.files.names import MOST_LISTED
 from newsvendor.files.products import FIELDS
-from newsvendor.files.table import warn
-from newsvendor.model import InputError
+from newsvendor.model import InputError, warn
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 
 COLUMNS = (*PLAN_COLUMNS, "error")
@@ -65,20 +64,16 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> int:
     check_destinations(options, pictured=False)
-    catalogue = Catalogue(options, many=True)
+    sources = Sources(options, many=True)
     if options.total_budget is options.supplier_capacity is options.report is None:
-        return _plan_apart(catalogue, options)
-    _plan_together(catalogue, options)
+        return _plan_apart(sources, options)
+    _plan_together(sources, options)
     return 0
 
 
-def _plan_together(catalogue: Catalogue, options: argparse.Namespace) -> None:
-    try:
-        plan = solve(catalogue.portfolio(), **settings_from(options))
-    except InfeasibleError as error:
-        str(error)  # diagnose now, while Ctrl-C still ends the command cleanly
-        raise
-    _warn(catalogue, plan.plans, options)
+def _plan_together(sources: Sources, options: argparse.Namespace) -> None:
+    plan = plan_for(sources.portfolio(), options)
+    _warn(sources, plan.plans, options)
     if options.report is not None:
         write_report(plan, options.report, warnings=options.warnings)
 
@@ -89,14 +84,14 @@ def _plan_together(catalogue: Catalogue, options: argparse.Namespace) -> None:
     deliver(options, plan.__str__, plan.to_dict, rows)
 
 
-def _plan_apart(catalogue: Catalogue, options: argparse.Namespace) -> int:
-    found = solve_catalogue(catalogue.products(), **settings_from(options))
+def _plan_apart(sources: Sources, options: argparse.Namespace) -> int:
+    found = solve_catalogue(sources.products(), **settings_from(options))
     invalid = np.flatnonzero(found.status == "invalid").tolist()
     if len(invalid) == len(found):
         raise InputError(found.reason[0])
     outcomes = {product: _outcome(found, k) for k, product in enumerate(found.products)}
     solved = {product: plan for product, plan in outcomes.items() if isinstance(plan, Plan)}
-    _warn(catalogue, solved, options)
+    _warn(sources, solved, options)
     deliver(options, lambda: _text(outcomes), lambda: _record(outcomes), lambda: _rows(outcomes))
     for k in invalid[:MOST_LISTED]:
         say(str(found.reason[k]))
@@ -112,8 +107,8 @@ def _outcome(found: PlanTable, k: int) -> Plan | str:
     return reason.removeprefix(f"product {found.products[k]!r}: ")
 
 
-def _warn(catalogue: Catalogue, plans: Mapping[str, Plan], options: argparse.Namespace) -> None:
-    catalogue.warn_if_untried(plans)
+def _warn(sources: Sources, plans: Mapping[str, Plan], options: argparse.Namespace) -> None:
+    sources.warn_if_untried(plans)
     warn_of_spot_markets(plans)
     if options.budget is not None and len(plans) > 1:
         spend = sum(plan.expected_spend for plan in plans.values())

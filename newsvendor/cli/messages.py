@@ -10,7 +10,7 @@ from typing import Any
 
 from newsvendor.api import Plan
 from newsvendor.files.names import MOST_LISTED, listed
-from newsvendor.files.table import warn
+from newsvendor.model import warn
 from newsvendor.presentation.layout import printable
 
 

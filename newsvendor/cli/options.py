@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from newsvendor.api import OPTIMAL_GAP, Plan, solve
+from newsvendor.api import OPTIMAL_GAP, solve
 from newsvendor.cli.values import (
     cvar_limit,
     label_and_meaning,
@@ -17,7 +17,7 @@ from newsvendor.errors import InfeasibleError
 from newsvendor.files.terms import BUDGET_RISK, LEARNED, SHAPE_NAMES
 from newsvendor.files.vocabulary import STATUSES
 from newsvendor.history.dates import DATE_ORDERS, PERIODS
-from newsvendor.model import SHAPES, ZERO_VAR, Problem
+from newsvendor.model import SHAPES, ZERO_VAR
 
 CVAR: dict[str, Any] = {"type": cvar_limit, "metavar": "C", "default": 0.0}
 RISK: dict[str, Any] = {"type": share, "metavar": "RISK"}
@@ -84,12 +84,14 @@ def add_file_options(parser: argparse.ArgumentParser, needs_history: bool = Fals
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if a file leaves it open")
 
 
-def add_problem_options(parser: argparse.ArgumentParser) -> None:
+def add_problem_options(parser: argparse.ArgumentParser, periods: bool = False) -> None:
+    """With `periods`, what a schedule refuses is left out of the help."""
     add_file_options(parser)
     parser.set_defaults(total_budget=None)
     add = parser.add_argument_group("prices and demand").add_argument
     add_price_options(add, required=False)
-    add("--demand", **AMOUNT, help="mean demand; needed unless a history gives it")
+    one_period = _unlisted(add) if periods else add
+    one_period("--demand", **AMOUNT, help="mean demand; needed unless a history gives it")
     add("--demand-std", **AMOUNT, help="its standard deviation (default 0)")
     add("--stock", **AMOUNT, help="units on hand (default: the column stock or on_hand, or 0)")
 
@@ -109,7 +111,12 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         help=f"limit on the shortfall's CVaR: 0 is the guarantee, {ZERO_VAR} the paper's rule",
     )
     add_budget_options(add)
-    _add_term_options(parser)
+    _add_term_options(parser, periods)
+
+
+def _unlisted(add: Callable[..., Any]) -> Callable[..., Any]:
+    """Such an option is still read, so that its refusal can give the reason."""
+    return lambda *flags, **how: add(*flags, **how | {"help": argparse.SUPPRESS})
 
 
 def add_budget_options(add: Callable[..., Any]) -> None:
@@ -135,19 +142,23 @@ def add_service_options(add: Callable[..., Any]) -> None:
     add("--service-level", type=share, metavar="LEVEL", help="or the least of not doing so: 90%%")
 
 
-def _add_term_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "sourcing terms",
+def _add_term_options(parser: argparse.ArgumentParser, periods: bool) -> None:
+    columns = (
         "The supplier file may have the columns capacity, min_order, fixed_cost,\n"
-        "order_cost, pack_size, price_break_qty with price_break_cost, backup,\n"
-        "committed and max_share. WHO is a column (each group in it) or\n"
-        "COLUMN:LABEL (one group).",
-    ).add_argument
+        "order_cost, pack_size, and price_break_qty with price_break_cost."
+    )
+    if not periods:
+        columns += (
+            "\nIt may also have backup, committed and max_share. WHO is a column (each\n"
+            "group in it) or COLUMN:LABEL (one group)."
+        )
+    add = parser.add_argument_group("sourcing terms", columns).add_argument
     add("--capacity", **AMOUNT, help="the largest order, for each supplier without its own")
     add("--min-order", **AMOUNT, help="nothing or at least this much; likewise")
     add("--fixed-cost", **AMOUNT, help="paid if the supplier is used; likewise")
     add("--order-cost", **AMOUNT, help="paid per unit ordered, whatever arrives; likewise")
     add("--pack-size", **AMOUNT, help="orders are whole multiples of this; likewise")
+    add = _unlisted(add) if periods else add
     add("--backup", metavar="NAME", help="a sure supplier to buy from once the shortfall is seen")
     add("--backup-cost", **AMOUNT, help="its cost per unit, or that of a backup with no row")
     add("--backup-capacity", **AMOUNT, help="the most it sells (default: its row's, or no limit)")
@@ -212,7 +223,8 @@ def settings_from(options: argparse.Namespace) -> dict[str, Any]:
     )
 
 
-def plan_for(problem: Problem, options: argparse.Namespace) -> Plan:
+def plan_for(problem: Any, options: argparse.Namespace) -> Any:
+    """`solve`, for a problem, a horizon or a portfolio."""
     try:
         return solve(problem, **settings_from(options))
     except InfeasibleError as error:

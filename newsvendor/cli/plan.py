@@ -11,7 +11,7 @@ from newsvendor.cli.options import (
     plan_for,
 )
 from newsvendor.cli.results import add_plan_result_options, check_destinations, deliver_plan
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -31,8 +31,8 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(options: argparse.Namespace) -> None:
     check_destinations(options)
-    catalogue = Catalogue(options)
-    plan = plan_for(catalogue.problem(), options)
-    catalogue.warn_if_untried({"": plan})
+    sources = Sources(options)
+    plan = plan_for(sources.problem(), options)
+    sources.warn_if_untried({"": plan})
     warn_of_spot_markets({"": plan})
     deliver_plan(options, plan)

@@ -24,7 +24,7 @@ Rows = Iterable[Sequence[Any]]
 ENDINGS = {"output": ("csv", "json", "xlsx"), "plot": FORMATS, "report": ("html", "htm")}
 INPUTS = (
     *("suppliers", "correlations", "history", "demand_history"),
-    *("products", "orders", "supplier_capacity"),
+    *("products", "orders", "supplier_capacity", "forecast", "open_orders"),
 )
 PLAN_COLUMNS = ("name", "cost", "order", "expected_delivery", "entry_cost", "capacity_value")
 

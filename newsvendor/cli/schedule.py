@@ -3,17 +3,16 @@
 import argparse
 from typing import Any
 
-from newsvendor.api import plot_stock, solve, write_report
+from newsvendor.api import plot_stock, write_report
 from newsvendor.cli.horizons import horizon_from
 from newsvendor.cli.options import (
     AMOUNT,
     add_problem_options,
     add_search_options,
     new_command,
-    settings_from,
+    plan_for,
 )
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
-from newsvendor.errors import InfeasibleError
 from newsvendor.presentation.schedule_record import schedule_columns
 from newsvendor.presentation.schedule_text import schedule_text
 from newsvendor.presentation.text import MOST_ROWS
@@ -39,7 +38,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add("--backlog-cost", **AMOUNT, default=0.0, help="per unit of waiting demand; likewise")
     add("--lead-time", type=int, metavar="N", help="for suppliers of whom no file tells it")
     add("--firm", action="store_true", help="fix all orders now, for a true worst case")
-    add_problem_options(parser)
+    add_problem_options(parser, periods=True)
     add_search_options(parser)
     add = add_result_options(parser, "the stock over time").add_argument
     add("--report", metavar="FILE", help="write one .html page with tables and the picture")
@@ -48,13 +47,8 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(options: argparse.Namespace) -> None:
-    own_inputs = {"orders": [options.forecast, options.open_orders]}
-    check_destinations(argparse.Namespace(**vars(options) | own_inputs))
-    try:
-        schedule = solve(horizon_from(options), **settings_from(options))
-    except InfeasibleError as error:
-        str(error)  # diagnose now, while Ctrl-C still ends the command cleanly
-        raise
+    check_destinations(options)
+    schedule = plan_for(horizon_from(options), options)
     if options.report is not None:
         write_report(schedule, options.report, title="Schedule", warnings=tuple(options.warnings))
 

@@ -13,7 +13,7 @@ from newsvendor.cli.options import (
     plan_for,
 )
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 from newsvendor.model import InputError
 
 DISTRIBUTIONS = ("normal", "uniform", "all-or-nothing", "worst-case")
@@ -42,11 +42,11 @@ def run(options: argparse.Namespace) -> None:
     check_destinations(options)
     if options.seed < 0:
         raise InputError(f"--seed must be at least 0, not {options.seed}")
-    catalogue = Catalogue(options)
-    problem = catalogue.problem()
-    orders = catalogue.orders(options.orders)
+    sources = Sources(options)
+    problem = sources.problem()
+    orders = sources.orders(options.orders)
     plan = plan_for(problem, options) if orders is None else evaluate(problem, orders)
-    catalogue.warn_if_untried({"": plan})
+    sources.warn_if_untried({"": plan})
     warn_of_spot_markets({"": plan})
     outcome = simulate(plan, options.distribution, options.count, options.seed)
 

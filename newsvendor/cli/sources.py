@@ -13,16 +13,17 @@ from newsvendor.cli.messages import say
 from newsvendor.files import suppliers
 from newsvendor.files.backups import marked_as_backup
 from newsvendor.files.capacities import CAPACITIES, capacities_in
-from newsvendor.files.catalogue import ProductTable, product_table
+from newsvendor.files.catalogue import Catalogue, product_table
 from newsvendor.files.constraints import budget_of
 from newsvendor.files.correlations import read_correlations
 from newsvendor.files.doubts import warn_of_lead_times
+from newsvendor.files.headings import checked_columns
 from newsvendor.files.names import MOST_LISTED, Directory, listed
 from newsvendor.files.orders import ORDERS, orders_in
 from newsvendor.files.problems import problem_in
 from newsvendor.files.products import PRODUCTS, stated_by
 from newsvendor.files.reading import Source, read_table
-from newsvendor.files.table import Table, checked_columns, warn
+from newsvendor.files.table import Table
 from newsvendor.files.terms import LEARNED, Terms
 from newsvendor.files.vocabulary import TERM_WORDS
 from newsvendor.history import roles
@@ -31,14 +32,14 @@ from newsvendor.history.estimation import MOST_WARNINGS, Estimate, estimate
 from newsvendor.history.prices import own_prices
 from newsvendor.history.reading import read_histories, read_history
 from newsvendor.history.records import History
-from newsvendor.model import Calibration, Demand, Floats, InputError, Problem, Suppliers
+from newsvendor.model import Calibration, Demand, Floats, InputError, Problem, Suppliers, warn
 from newsvendor.model.portfolio import Portfolio
 
 _HISTORY_OPTIONS = ("period", "as_of", "date_order")
 _LIST_NAMES = {"supplier": "name", "item": "product"}  # what a price list calls a history's roles
 
 
-class Catalogue:
+class Sources:
     """The supplier file, with what the other files say about its suppliers."""
 
     def __init__(self, options: argparse.Namespace, many: bool = False) -> None:
@@ -92,14 +93,14 @@ class Catalogue:
         warn_of_lead_times(table)
         return problem_in(table, terms, partial(self._moments, ""), partial(self._learn, ""))
 
-    def products(self) -> ProductTable:
+    def products(self) -> Catalogue:
         """If no file lists them, they are the history's items."""
         products, terms = self._products, self._terms()
         if products is None and "product" not in self.table and any(self._histories):
             products = read_table({"product": list(self._histories)}, PRODUCTS)
         as_stated = not self._histories and self._correlations is None
         moments = None if as_stated else self._moments
-        found = ProductTable(
+        found = Catalogue(
             self.table, products, terms, moments, self._learn if self._histories else None
         )
         _check_shape(terms, found.states)
@@ -177,9 +178,7 @@ class Catalogue:
     def _one_product(self) -> Table:
         """A row for each supplier: of the history's item, in a list of several."""
         item = self.history.reading.item if self._histories else None
-        if item is not None and len(self.table.labels("product").distinct()) > 1:
-            self.table = suppliers.offers_of(self.table, item)
-        self.table = suppliers.one_product(self.table)
+        self.table = suppliers.one_product(suppliers.narrowed_to(self.table, item))
         return self.table
 
     def _learn(self, product: str, table: Table, terms: Terms, risk: float) -> Calibration:

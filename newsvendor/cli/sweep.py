@@ -13,7 +13,7 @@ from newsvendor.cli.options import (
     settings_from,
 )
 from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
-from newsvendor.cli.sources import Catalogue
+from newsvendor.cli.sources import Sources
 from newsvendor.cli.values import share
 from newsvendor.model import InputError
 
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> None:
         options.shortage_risk = next((risk for risk in values if 0 < risk < 0.5), 0.25)
     elif parameter in ("price", "demand", "budget") and getattr(options, parameter) is None:
         setattr(options, parameter, max(values))
-    problem = Catalogue(options).problem()
+    problem = Sources(options).problem()
     result = sweep(problem, parameter, values, pair=options.pair, **settings_from(options))
     deliver(
         options,

@@ -9,13 +9,13 @@ from newsvendor.files.headings import folded
 from newsvendor.files.labels import Mask
 from newsvendor.files.names import Directory, listed, unknown_name
 from newsvendor.files.suppliers import names_in
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.terms import Terms
 from newsvendor.files.tiers import breaks_in
-from newsvendor.files.units import unit_costs
-from newsvendor.model import Backup, InputError
+from newsvendor.files.units import stated_costs
+from newsvendor.model import Backup, InputError, warn
 
-_LUMPS = {"min_order": 0.0, "fixed_cost": 0.0, "pack_size": 1.0}  # up to this, each is harmless
+_DISCRETE = {"min_order": 0.0, "fixed_cost": 0.0, "pack_size": 1.0}  # up to this, each is harmless
 
 
 def marked_as_backup(table: Table) -> Mask:
@@ -42,13 +42,13 @@ def with_backup(table: Table, terms: Terms) -> tuple[Table, Backup | None]:
             cause = f"the backup {name!r} is taken to be sure, so {sure} is used and not {stated:g}"
             warn(str(table.error(i, field, cause)))
     if cost is None:
-        cost = unit_costs(table)[i] + table.optional("order_cost", 0.0)[i]
+        cost = stated_costs(table)[i] + table.optional("order_cost", 0.0)[i]
     if capacity is None:
         capacity = table.optional("capacity", inf)[i]
-    ignored = [field for field, most in _LUMPS.items() if table.optional(field, 0.0)[i] > most]
+    ignored = [field for field, most in _DISCRETE.items() if table.optional(field, 0.0)[i] > most]
     if ignored := ignored + ["price breaks"] * (name in breaks_in(table, names_in(table))):
         warn(f"the backup {name!r} sells any amount at one cost: ignoring its {', '.join(ignored)}")
-    for field in ("capacity", *(field for field in _LUMPS if field in table)):
+    for field in ("capacity", *(field for field in _DISCRETE if field in table)):
         values = table.optional(field, inf if field == "capacity" else nan)
         if field in table:  # a blank stays blank, for an option to fill
             table.require_unmerged(field)

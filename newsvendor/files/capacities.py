@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from math import inf
 
-from newsvendor.files.headings import Layout
+from newsvendor.files.headings import Schema
 from newsvendor.files.names import Directory, unknown_name
-from newsvendor.files.suppliers import LAYOUT
+from newsvendor.files.suppliers import SUPPLIERS
 from newsvendor.files.table import Table
 
-CAPACITIES = Layout(
+CAPACITIES = Schema(
     ("name", "capacity"),
     ("capacity",),
     {
-        "name": LAYOUT.synonyms["name"],
-        "capacity": ("shared capacity", "total capacity", *LAYOUT.synonyms["capacity"]),
+        "name": SUPPLIERS.synonyms["name"],
+        "capacity": ("shared capacity", "total capacity", *SUPPLIERS.synonyms["capacity"]),
     },
     counts=("capacity",),
 )

@@ -22,8 +22,8 @@ from newsvendor.files.unused import unused_columns, warn_of_unmodelled
 from newsvendor.model import Calibration, Demand, Floats, InputError, Ints, Problem, Suppliers
 
 # As in `problem_in`, but they take the product first.
-Moments = Callable[[str, Table], tuple[Suppliers, Demand | None]]
-Learning = Callable[[str, Table, Terms, float], Calibration]
+ProductEstimator = Callable[[str, Table], tuple[Suppliers, Demand | None]]
+ProductLearning = Callable[[str, Table, Terms, float], Calibration]
 
 
 def product_table(source: Source, columns: Columns | None = None, **reading: Any) -> Table:
@@ -33,7 +33,7 @@ def product_table(source: Source, columns: Columns | None = None, **reading: Any
     return read_table(source, PRODUCTS, columns=off, **reading)
 
 
-class ProductTable:
+class Catalogue:
     """Offers and products, matched. `terms` fill the gaps in `products`.
 
     Without that table, its columns are sought among the offers. If those name no product, all
@@ -45,8 +45,8 @@ class ProductTable:
         offers: Table,
         products: Table | None,
         terms: Terms,
-        moments: Moments | None = None,
-        learn: Learning | None = None,
+        moments: ProductEstimator | None = None,
+        learn: ProductLearning | None = None,
     ) -> None:
         self.offers, self.products, self.terms = offers, products, terms
         self.moments, self._learn = moments, learn

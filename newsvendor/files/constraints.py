@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.files.suppliers import names_in
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.terms import BUDGET_RISK, LEARNED, Terms
 from newsvendor.model import (
     Budget,
@@ -20,6 +20,7 @@ from newsvendor.model import (
     MaxSuppliers,
     ServiceLevel,
     Shape,
+    warn,
 )
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from newsvendor.files.headings import Layout, text_of
+from newsvendor.files.headings import Schema, text_of
 from newsvendor.files.names import unknown_name
 from newsvendor.files.numbers import read_number
 from newsvendor.files.reading import Source, only_table, read_tables
@@ -15,7 +15,7 @@ from newsvendor.model import Floats, InputError
 
 MOST_CORRELATED = 10_000
 
-_LAYOUT = Layout(("correlation",), synonyms={"correlation": ("corr", "rho", "coefficient")})
+_SCHEMA = Schema(("correlation",), synonyms={"correlation": ("corr", "rho", "coefficient")})
 _RANGE: dict[str, Any] = {"share": True, "least": -1 - 1e-9, "most": 1 + 1e-9}
 
 
@@ -35,7 +35,7 @@ def read_correlations(
 ) -> Correlations:
     """Read a matrix with names along both sides, or rows of two names and a correlation."""
     known = set(suppliers)
-    tables = read_tables(source, _LAYOUT, encoding=encoding, decimal=decimal)
+    tables = read_tables(source, _SCHEMA, encoding=encoding, decimal=decimal)
     tables = [table.without_total() for table in tables]
     matrices = [table for table in tables if _is_matrix(table, known)]
     table = only_table(matrices or tables)

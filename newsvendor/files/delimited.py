@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from newsvendor.files.grid import table_from_rows
-from newsvendor.files.headings import TITLE_ROWS, Layout, column_letters
-from newsvendor.files.table import Table, require_size, warn
+from newsvendor.files.headings import TITLE_ROWS, Schema, column_letters
+from newsvendor.files.table import Table, require_size
 from newsvendor.files.writing import FORMULA, WIDE_FORMULA
-from newsvendor.model import InputError
+from newsvendor.model import InputError, warn
 
 _SEPARATORS = "\t;|,"  # the comma last, because names and numbers have commas too
 _MARKS = {  # UTF-32 first, because its little-endian mark begins with that of UTF-16
@@ -35,19 +35,19 @@ class _QuoteError(InputError):
     """Quotes do not pair up as they should."""
 
 
-def read_delimited(origin: str, data: bytes, layout: Layout, encoding: str | None) -> Table:
+def read_delimited(origin: str, data: bytes, schema: Schema, encoding: str | None) -> Table:
     text, guessed = _decode(origin, data, encoding)
     require_size(origin, max(text.count("\n"), text.count("\r")) - TITLE_ROWS)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda choice: _fit(text, choice, layout))
+        separator = max(_SEPARATORS, key=lambda choice: _fit(text, choice, schema))
     # The first release did not guard full-width signs, so there only a quoted apostrophe is ours.
     text = re.sub(f"(?<![^{re.escape(separator)}\r\n])\"'(?={WIDE_FORMULA.pattern})", '"', text)
     try:
-        table = table_from_rows(origin, _rows(origin, text, separator), layout, delimited=True)
+        table = table_from_rows(origin, _rows(origin, text, separator), schema, delimited=True)
     except _QuoteError as error:
-        table = _without_quoting(origin, text, separator, layout, error)
+        table = _without_quoting(origin, text, separator, schema, error)
     if re.search(f"'{FORMULA.pattern}", text):
         for column in table.columns:
             column[:] = [_unguarded(str(cell)) for cell in column]
@@ -85,12 +85,12 @@ def _decode(origin: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
     )
 
 
-def _fit(text: str, separator: str, layout: Layout) -> tuple[bool, bool]:
+def _fit(text: str, separator: str, schema: Schema) -> tuple[bool, bool]:
     """Whether a separator reveals the required fields, and whether it splits most rows."""
     start = io.StringIO(text[: csv.field_size_limit() - 1], newline="")
     reader = csv.reader(start, delimiter=separator, skipinitialspace=True)
     rows = [row for row in islice(reader, TITLE_ROWS) if row]
-    found = any(layout.matches(row) == len(layout.required) for row in rows)
+    found = any(schema.matches(row) == len(schema.required) for row in rows)
     return found, 2 * sum(len(row) > 1 for row in rows) >= len(rows)
 
 
@@ -126,14 +126,14 @@ def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
 
 
 def _without_quoting(
-    origin: str, text: str, separator: str, layout: Layout, error: _QuoteError
+    origin: str, text: str, separator: str, schema: Schema, error: _QuoteError
 ) -> Table:
     """Exports with tabs or bars often quote nothing. That is so if all their rows are as wide."""
     widths = {line.count(separator) for line in _lines(text)} - {0}
     if separator in ",;" or len(widths) != 1:
         raise error from None
     rows = (line.rstrip("\r\n").split(separator) for line in _lines(text))
-    return table_from_rows(origin, (list(map(_bare, row)) for row in rows), layout, delimited=True)
+    return table_from_rows(origin, (list(map(_bare, row)) for row in rows), schema, delimited=True)
 
 
 def _bare(cell: str) -> str:

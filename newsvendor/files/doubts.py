@@ -10,10 +10,10 @@ import numpy as np
 from newsvendor.files import vocabulary
 from newsvendor.files.headings import key_of, words_of
 from newsvendor.files.names import listed
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.tiers import break_positions
 from newsvendor.files.unused import named, unused_columns, warn_of_telltales, warn_of_unmodelled
-from newsvendor.model import Floats, Suppliers
+from newsvendor.model import Floats, Suppliers, warn
 
 PLAUSIBLE_YIELDS = (0.25, 1.5)
 
@@ -63,7 +63,7 @@ def warn_of_lead_times(table: Table) -> None:
 
 def counts_in_time(table: Table) -> bool:
     """Whether the lead times' heading names a length of time, where periods are expected."""
-    lengths = "|".join([r"\b(days?|tagen?|jours?|dias?)\b", *vocabulary.PERIOD_HEADINGS.values()])
+    lengths = "|".join(vocabulary.TIME_HEADINGS.values())
     return "lead_time" in table and bool(re.search(lengths, words_of(table.heading("lead_time"))))
 
 

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.files.headings import Cell, Layout, key_of, text_of
+from newsvendor.files.headings import Cell, Schema, key_of, text_of
 from newsvendor.files.table import Column, Table, require_size
 from newsvendor.model import InputError
-from newsvendor.model.labels import aligned, labels_of
+from newsvendor.model.alignment import aligned, labels_of
 
 ORIGIN = "the table"
 MOST_ROWS = 20_000_000  # more than of a file, whose cells are all texts at first
 PIECE = 2**17
 
 
-def read_frame(frame: Any, layout: Layout) -> Table:
+def read_frame(frame: Any, schema: Schema) -> Table:
     if labels_of(frame) is not None and labels_of(frame, 1) is None:  # a Series
-        frame = frame.to_frame(layout.required[0])
+        frame = frame.to_frame(schema.required[0])
     if hasattr(frame, "items"):
         items = list(frame.items())
     elif hasattr(frame, "columns"):
@@ -28,7 +28,7 @@ def read_frame(frame: Any, layout: Layout) -> Table:
         raise TypeError(
             f"expected a path, a DataFrame or a mapping of columns, not {type(frame).__name__}"
         )
-    items = _aligned(items, layout) if isinstance(frame, Mapping) else _index_columns(frame) + items
+    items = _aligned(items, schema) if isinstance(frame, Mapping) else _index_columns(frame) + items
     headings = [text_of(_cell(heading)) for heading, _ in items]
     columns = [_column(str(heading), values) for heading, values in items]
     count = len(columns[0]) if columns else 0
@@ -38,7 +38,7 @@ def read_frame(frame: Any, layout: Layout) -> Table:
             raise InputError(
                 f"column {heading!r} has {len(column)} values, but {headings[0]!r} has {count}"
             )
-    table = Table(ORIGIN, headings, columns, np.arange(1, count + 1), layout, usual_point=True)
+    table = Table(ORIGIN, headings, columns, np.arange(1, count + 1), schema, usual_point=True)
     blank = np.ones(count, bool)
     for column in sorted(columns, key=lambda column: isinstance(column, list)):  # the quick first
         rows = np.flatnonzero(blank)
@@ -47,14 +47,14 @@ def read_frame(frame: Any, layout: Layout) -> Table:
     return table.take(np.flatnonzero(~blank)) if blank.any() else table
 
 
-def _aligned(items: list[tuple[Any, Any]], layout: Layout) -> list[tuple[Any, Any]]:
+def _aligned(items: list[tuple[Any, Any]], schema: Schema) -> list[tuple[Any, Any]]:
     """Series in a mapping are matched by their labels: to the names, or else to each other."""
     indexes = [labels for _, values in items if (labels := labels_of(values)) is not None]
     if not indexes:
         return items
     worded = [labels for labels in indexes if any(isinstance(label, str) for label in labels)]
     order: Sequence[Any] = (worded or indexes)[0]
-    named = layout.columns("name", [key_of(str(heading)) for heading, _ in items])
+    named = schema.columns("name", [key_of(str(heading)) for heading, _ in items])
     names = items[named[0]][1] if named else None
     if isinstance(names, Iterable) and labels_of(names) not in worded:
         numbered = any(set(map(str, labels)) == set(map(str, names)) for labels in indexes)

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from newsvendor.files.headings import TITLE_ROWS, Cell, Layout, column_letters, text_of
+from newsvendor.files.headings import TITLE_ROWS, Cell, Schema, column_letters, text_of
 from newsvendor.files.table import Column, Table, require_size
 from newsvendor.model import InputError
 
@@ -14,11 +14,11 @@ _RULE = re.compile(r"[\s|+:]*[-=_─]{3}[-=_─\s|+:]*")
 
 
 def table_from_rows(
-    origin: str, rows: Iterator[Sequence[Cell]], layout: Layout, *, delimited: bool
+    origin: str, rows: Iterator[Sequence[Cell]], schema: Schema, *, delimited: bool
 ) -> Table:
     """In a `delimited` file, a row longer than the header means that a cell has been split."""
     top = list(islice(rows, TITLE_ROWS))
-    at = layout.header(top) if top else 0
+    at = schema.header(top) if top else 0
     headings = [text_of(cell) for cell in top[at]] if top else []
     header, width = list(top[at]) if top else [], len(headings)
     cells: list[Cell] = []
@@ -41,7 +41,7 @@ def table_from_rows(
         raise _split_cell(origin, lengths[max(lengths)], width)
     require_size(origin, len(numbers))
     columns: list[Column] = [cells[j::width] for j in range(width)]
-    return Table(origin, headings, columns, np.array(numbers, int), layout)
+    return Table(origin, headings, columns, np.array(numbers, int), schema)
 
 
 def _filled(cell: Cell) -> bool:

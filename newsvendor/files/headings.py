@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from newsvendor.files import vocabulary
+from newsvendor.model import InputError
 
 Cell = str | float  # a blank cell is ""
 Columns = Mapping[str, str]  # the heading that the user gives for a role; "" for no column
@@ -68,7 +69,7 @@ def priced_per(heading: str) -> float:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Schema:
     """The fields of one kind of table."""
 
     required: tuple[str, ...] = ()
@@ -85,7 +86,7 @@ class Layout:
     def columns(self, name: str, keys: Sequence[str]) -> list[int]:
         return next(self.candidates(name, keys), [])
 
-    def knowing(self, columns: Columns) -> "Layout":
+    def knowing(self, columns: Columns) -> "Schema":
         """With the user's headings as synonyms, so that their row is found as the header."""
         more = {role: (h, *self.synonyms.get(role, ())) for role, h in columns.items() if h}
         return replace(self, synonyms={**self.synonyms, **more})
@@ -124,3 +125,19 @@ def column_letters(j: int) -> str:
 def column_number(letters: str) -> int:
     """The reverse of `column_letters`."""
     return sum((ord(c) - ord("A") + 1) * 26**k for k, c in enumerate(reversed(letters))) - 1
+
+
+def checked_columns(
+    columns: Columns | None, roles: Collection[str], *, terms: bool = False
+) -> dict[str, str]:
+    """The user's choice of headings, which must be for these roles.
+
+    Unless the table states `terms`, such as stock, their roles can only be turned off.
+    """
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f"columns must map roles to headings, not be {columns!r:.60}")
+    for role in sorted(map(str, (columns or {}).keys() - set(roles))):
+        raise InputError(f"a column cannot be the {role!r}: the roles are {', '.join(roles)}")
+    for role in (role for role in vocabulary.TERM_WORDS if not terms and (columns or {}).get(role)):
+        raise InputError(f"{role} is read from a supplier list, and not from a history")
+    return {role: text_of(str(heading or "")) for role, heading in (columns or {}).items()}

@@ -14,7 +14,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from newsvendor.files.headings import UNCALCULATED, Cell, column_number
-from newsvendor.files.numbers import Money, Percentage, currency_code
+from newsvendor.files.numbers import CurrencyAmount, Percentage, currency_code
 
 Attributes = dict[str, str]
 Format = Callable[[float], Cell]
@@ -50,7 +50,7 @@ def format_of(code: str) -> Format | None:
     if "%" in shown:  # quoted or escaped: the cell holds the number that it shows
         return lambda value: Percentage(value / 100)
     sign = re.search(r"\[\$([^\]-]+)|([$€£¥₹]|\b[A-Z]{3}\b)", shown)
-    return partial(Money, currency=currency_code(sign[1] or sign[2])) if sign else None
+    return partial(CurrencyAmount, currency=currency_code(sign[1] or sign[2])) if sign else None
 
 
 def _scan(
@@ -192,5 +192,5 @@ class _OdsBook:
         elif kind == "percentage":
             markings.formats += [(*cell, Percentage) for cell in cells]
         elif "currency" in found:
-            money = partial(Money, currency=found["currency"])
+            money = partial(CurrencyAmount, currency=found["currency"])
             markings.formats += [(*cell, money) for cell in cells]

@@ -32,13 +32,13 @@ class Percentage(float):
     """A share that the file shows with a percent sign."""
 
 
-class Money(float):
+class CurrencyAmount(float):
     """An amount that the file shows with a currency."""
 
     __slots__ = ("currency",)
     currency: str
 
-    def __new__(cls, value: float, currency: str) -> "Money":
+    def __new__(cls, value: float, currency: str) -> "CurrencyAmount":
         amount = super().__new__(cls, value)
         amount.currency = currency
         return amount
@@ -61,21 +61,21 @@ class CellError(InputError):
         self.cell = cell
 
 
-class Reading(NamedTuple):
+class Parsed(NamedTuple):
     values: dict[str, float]  # under each decimal mark that makes the text a number
     currency: str
 
 
-def read_number(text: str) -> Reading:
+def read_number(text: str) -> Parsed:
     """
     >>> read_number("1.234,5 €")
-    Reading(values={',': 1234.5}, currency='€')
+    Parsed(values={',': 1234.5}, currency='€')
     >>> read_number("1,234").values
     {'.': 1234.0, ',': 1.234}
     """
     if not text.isascii():
         if any(unicodedata.category(c) == "No" for c in text):  # 10² would turn into 102
-            return Reading({}, "")
+            return Parsed({}, "")
         text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     text = " ".join(text.split()).removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
@@ -84,7 +84,7 @@ def read_number(text: str) -> Reading:
         text = "-" + text[:-1].rstrip()
     parts = _DRESSED.fullmatch(text)
     if not parts or (parts["sign"] and parts["late_sign"]):
-        return Reading({}, "")
+        return Parsed({}, "")
     sign = parts["sign"] or parts["late_sign"]
     exponent = int(parts["exponent"] or 0) - (2 if parts["percent"] else 0)
     values = {}
@@ -95,7 +95,7 @@ def read_number(text: str) -> Reading:
         if (whole + fraction).isdigit():
             value = float(f"{sign}{whole}.{fraction}e{exponent}")
             values[mark] = Percentage(value) if parts["percent"] else value
-    return Reading(values, parts["before"] or parts["after"] or "")
+    return Parsed(values, parts["before"] or parts["after"] or "")
 
 
 def marks_shown(cells: Sequence[Cell]) -> set[str]:
@@ -143,7 +143,9 @@ def parse_column(
     open_readings: dict[str, dict[str, float]] = {}
     mark, witness, currency = decimal, "", ""
     for cell in cells:
-        if isinstance(cell, Money) and cell.currency != (currency := currency or cell.currency):
+        if isinstance(cell, CurrencyAmount) and cell.currency != (
+            currency := currency or cell.currency
+        ):
             raise CellError(cell, f"is in {cell.currency}, another currency than {currency}")
     for cell in dict.fromkeys(cells):
         if not isinstance(cell, str):

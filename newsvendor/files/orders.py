@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from newsvendor.files.headings import Layout
+from newsvendor.files.headings import Schema
 from newsvendor.files.names import unknown_name
-from newsvendor.files.suppliers import LAYOUT, names_in
+from newsvendor.files.suppliers import SUPPLIERS, names_in
 from newsvendor.files.table import Table
 from newsvendor.model import Floats
 
-ORDERS = Layout(
+ORDERS = Schema(
     ("name", "order"),
     ("order", "cost", "expected_delivery"),
-    {"name": LAYOUT.synonyms["name"], "order": ("orders", "order quantity", "quantity", "ordered")},
+    {
+        "name": SUPPLIERS.synonyms["name"],
+        "order": ("orders", "order quantity", "quantity", "ordered"),
+    },
 )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from newsvendor.files import doubts
 from newsvendor.files.backups import marked_as_backup
-from newsvendor.files.catalogue import ProductTable
+from newsvendor.files.catalogue import Catalogue
 from newsvendor.files.labels import Mask
 from newsvendor.files.problems import with_flat_terms
 from newsvendor.files.products import FIELDS, stated_columns
@@ -19,18 +19,18 @@ from newsvendor.files.suppliers import OPTIONAL, from_loadings, loading_columns
 from newsvendor.files.table import Table
 from newsvendor.files.terms import BUDGET_RISK, FLAT, SHAPE_NAMES, Terms
 from newsvendor.files.tiers import break_positions
-from newsvendor.files.units import unit_costs
+from newsvendor.files.units import stated_costs
 from newsvendor.model import SHAPES, Floats, InputError, Ints
-from newsvendor.model.columns import Offers, Products, joined, rows_of
+from newsvendor.model.columns import OfferColumns, ProductColumns, end_to_end, rows_of
 from newsvendor.model.shapes import safety_factor
 
 # A number above 0 in one of these columns takes more than a plain form.
 _NOT_PLAIN = ("min_order", "fixed_cost", "pack_size", "committed")
 
-Plain = tuple[Products, Offers]
+Plain = tuple[ProductColumns, OfferColumns]
 
 
-def plain_products(catalogue: ProductTable, first: int, stop: int, most: int) -> Plain | None:
+def plain_products(catalogue: Catalogue, first: int, stop: int, most: int) -> Plain | None:
     """Those of a run of products that are plain, and have at most `most` offers."""
     unset = {f.name: f.default for f in fields(Terms) if f.name in (*FIELDS, *FLAT, "limits_on")}
     rest = replace(catalogue.terms, **unset)  # type: ignore[arg-type]
@@ -39,10 +39,10 @@ def plain_products(catalogue: ProductTable, first: int, stop: int, most: int) ->
     if any(getattr(rest, field.name) for field in fields(Terms) if field.name not in unset):
         return None
     parts = _readable(catalogue, first, stop, most)
-    return (joined([p for p, _ in parts]), joined([o for _, o in parts])) if parts else None
+    return (end_to_end([p for p, _ in parts]), end_to_end([o for _, o in parts])) if parts else None
 
 
-def _readable(catalogue: ProductTable, first: int, stop: int, most: int) -> list[Plain]:
+def _readable(catalogue: Catalogue, first: int, stop: int, most: int) -> list[Plain]:
     """Halve the run until each bad cell has only its own product to spoil."""
     if catalogue.starts[first] == catalogue.starts[stop]:
         return []
@@ -54,7 +54,7 @@ def _readable(catalogue: ProductTable, first: int, stop: int, most: int) -> list
         return [part for half in halves for part in _readable(catalogue, *half, most)]
 
 
-def _read(catalogue: ProductTable, first: int, stop: int, most: int) -> Plain:
+def _read(catalogue: Catalogue, first: int, stop: int, most: int) -> Plain:
     table = with_flat_terms(catalogue.offers_of(first, stop), catalogue.terms)
     counts = np.diff(catalogue.starts[first : stop + 1])
     positions, counts = first + np.flatnonzero(counts), counts[counts > 0]
@@ -75,8 +75,8 @@ def _read(catalogue: ProductTable, first: int, stop: int, most: int) -> Plain:
     return rows_of(products, plain), rows_of(offers, plain.repeat(counts))
 
 
-def _offers(table: Table) -> Offers:
-    cost = unit_costs(table)
+def _offers(table: Table) -> OfferColumns:
+    cost = stated_costs(table)
     mean, std = (table.numbers(field, share=True) for field in ("yield_mean", "yield_std"))
     own, loadings = std, np.empty((len(table), 0))
     if loading_columns(table):
@@ -87,7 +87,7 @@ def _offers(table: Table) -> Offers:
     order_cost, capacity = table.optional("order_cost", 0.0), table.optional("capacity", inf)
     doubts.warn_of_free_offers(table, cost)
     doubts.warn_of_yields(table, mean, std)
-    return Offers(cost, order_cost, mean, own, capacity, loadings)
+    return OfferColumns(cost, order_cost, mean, own, capacity, loadings)
 
 
 def _special(table: Table, counts: Ints) -> Mask:
@@ -111,7 +111,7 @@ def _special(table: Table, counts: Ints) -> Mask:
 
 def _products(
     positions: Ints, counts: Ints, stated: dict[str, Floats], terms: Terms
-) -> tuple[Products, Mask]:
+) -> tuple[ProductColumns, Mask]:
     """With the gaps filled by `terms`; and which of them are plain and valid."""
     blank = np.full(positions.size, nan)
 
@@ -142,7 +142,7 @@ def _products(
     salvage, demand = column("salvage"), column("demand")
     plain &= (np.min([*amounts, demand], axis=0) >= 0) & (price + shortage_cost >= salvage)
     factor, budget_factor = (_factors(shape, np.where(plain, r, nan)) for r in (risk, budget_risk))
-    return Products(
+    return ProductColumns(
         *(positions, counts, price, salvage, shortage_cost, demand, demand_std, stock),
         *(risk, factor, budget, budget_risk, budget_factor, fill_rate),
     ), plain

@@ -15,13 +15,13 @@ from newsvendor.files.terms import FLAT, Terms
 from newsvendor.model import Calibration, Demand, InputError, Problem, Suppliers
 
 # The suppliers in a table's rows, and past demand if there is a history that has it.
-Moments = Callable[[Table], tuple[Suppliers, Demand | None]]
+Estimator = Callable[[Table], tuple[Suppliers, Demand | None]]
 # What a history says of the safety factor for those rows and terms, at a risk.
 Learning = Callable[[Table, Terms, float], Calibration]
 
 
 def problem_in(
-    table: Table, terms: Terms, moments: Moments, learn: Learning | None = None
+    table: Table, terms: Terms, moments: Estimator, learn: Learning | None = None
 ) -> Problem:
     """The problem of a table that lists one product."""
     table, stock = one_product(table), terms.stock

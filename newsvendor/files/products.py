@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.files import vocabulary
-from newsvendor.files.headings import Layout, key_of
+from newsvendor.files.headings import Schema, key_of
 from newsvendor.files.table import Table
 from newsvendor.files.terms import SHAPE_NAMES
 from newsvendor.model import Floats, Ints
@@ -18,7 +18,7 @@ NUMBERS = (
     *("backup_cost", "backup_capacity", "budget", "max_suppliers", *SHARES),
 )
 FIELDS = (*NUMBERS, "shape")
-PRODUCTS = Layout(
+PRODUCTS = Schema(
     ("product",),
     NUMBERS,
     {"product": vocabulary.ITEM, "stock": vocabulary.STOCK},

@@ -6,7 +6,7 @@ from typing import Any
 
 from newsvendor.files.delimited import read_delimited
 from newsvendor.files.frames import read_frame
-from newsvendor.files.headings import Columns, Layout
+from newsvendor.files.headings import Columns, Schema
 from newsvendor.files.table import Table
 from newsvendor.files.workbook import COMPOUND, ZIP, read_workbook
 from newsvendor.model import InputError
@@ -23,35 +23,35 @@ Source = Any  # a path, "book.xlsx#sheet", a DataFrame or a mapping of columns
 
 def read_table(
     source: Source,
-    layout: Layout,
+    schema: Schema,
     *,
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Columns | None = None,
 ) -> Table:
-    """The table in `source` that has the layout's required columns, without its total."""
-    tables = read_tables(source, layout.knowing(columns or {}), encoding=encoding, decimal=decimal)
+    """The table in `source` that has the schema's required columns, without its total."""
+    tables = read_tables(source, schema.knowing(columns or {}), encoding=encoding, decimal=decimal)
     table = only_table(tables).with_columns(columns or {}).without_total()
-    for field in layout.required:
+    for field in schema.required:
         table.position(field)
     return table
 
 
 def read_tables(
-    source: Source, layout: Layout, *, encoding: str | None = None, decimal: str | None = None
+    source: Source, schema: Schema, *, encoding: str | None = None, decimal: str | None = None
 ) -> list[Table]:
     """The tables in `source`: one, or one for each sheet of a workbook that has rows."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
     if isinstance(source, str | os.PathLike):
         try:
-            tables = _read_file(os.fspath(source), layout, encoding)
+            tables = _read_file(os.fspath(source), schema, encoding)
         except MemoryError:
             raise MemoryError(
                 f"out of memory while reading {source}: export fewer rows or columns, as CSV"
             ) from None
     else:
-        tables = [read_frame(source, layout)]
+        tables = [read_frame(source, schema)]
     if not any(tables):
         raise InputError(f"{tables[0].origin if tables else source} has no rows below a header")
     return [replace(table, decimal=decimal) for table in tables if table]
@@ -59,9 +59,9 @@ def read_tables(
 
 def only_table(tables: list[Table]) -> Table:
     """The sheet with the most required columns, which must be the only one that has them all."""
-    scores = [table.layout.matches(table.headings) for table in tables]
+    scores = [table.schema.matches(table.headings) for table in tables]
     best = [table for table, score in zip(tables, scores, strict=True) if score == max(scores)]
-    if len(best) > 1 and max(scores) == len(best[0].layout.required):
+    if len(best) > 1 and max(scores) == len(best[0].schema.required):
         choices = " or ".join(repr(table.origin) for table in best)
         raise InputError(f"more than one sheet would do: give {choices}")
     best[0].warn_of_hidden_rows()
@@ -76,17 +76,17 @@ def file_and_sheet(path: str) -> tuple[str, str | None]:
     return path[: cuts[-1]], path[cuts[-1] + 1 :]
 
 
-def _read_file(name: str, layout: Layout, encoding: str | None) -> list[Table]:
+def _read_file(name: str, schema: Schema, encoding: str | None) -> list[Table]:
     path, sheet = file_and_sheet(name)
     data = _contents(path)
     if data.startswith((ZIP, COMPOUND)):
-        return read_workbook(path, data, layout, sheet)
+        return read_workbook(path, data, schema, sheet)
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise InputError(f"{path} is {kind}")
     if sheet is not None:
         raise InputError(f"{path} is not a workbook, so it has no sheet {sheet!r}")
-    return [read_delimited(path, data, layout, encoding)]
+    return [read_delimited(path, data, schema, encoding)]
 
 
 def _contents(path: str) -> bytes:

@@ -1,4 +1,4 @@
-"""Read a supplier list."""
+"""A supplier list: from a table to `Suppliers`, and back."""
 
 import re
 from dataclasses import replace
@@ -9,15 +9,15 @@ import numpy as np
 
 from newsvendor.files import doubts, vocabulary
 from newsvendor.files.correlations import Correlations, read_correlations
-from newsvendor.files.headings import Columns, Layout
+from newsvendor.files.headings import Columns, Schema, checked_columns
 from newsvendor.files.labels import Labels
 from newsvendor.files.names import Directory, listed
 from newsvendor.files.numbers import currency_code
 from newsvendor.files.reading import Source, read_table
-from newsvendor.files.table import LARGEST_SHARE, Table, checked_columns, warn
+from newsvendor.files.table import LARGEST_SHARE, Table
 from newsvendor.files.tiers import BREAK_ROLES, break_columns, breaks_in, one_row_each, tier_columns
-from newsvendor.files.units import one_per_unit, unit_costs
-from newsvendor.model import FactorCovariance, Floats, InputError, Suppliers
+from newsvendor.files.units import one_per_unit, stated_costs
+from newsvendor.model import FactorCovariance, Floats, InputError, Suppliers, warn
 
 REQUIRED = ("cost", "yield_mean", "yield_std")
 # What a blank cell means.
@@ -26,7 +26,7 @@ OPTIONAL = {"capacity": inf} | dict.fromkeys(
 )
 MOST_LOADINGS = 200_000_000
 
-LAYOUT = Layout(
+SUPPLIERS = Schema(
     required=REQUIRED,
     numeric=(*REQUIRED, *OPTIONAL, *BREAK_ROLES, "stock", "committed", "max_share", "order"),
     synonyms={
@@ -50,7 +50,7 @@ LAYOUT = Layout(
         "unit": vocabulary.UNIT,
     },
 )
-FIELDS = tuple(dict.fromkeys([*LAYOUT.synonyms, *LAYOUT.numeric]))
+FIELDS = tuple(dict.fromkeys([*SUPPLIERS.synonyms, *SUPPLIERS.numeric]))
 # Other names for roles, as a warning gives them.
 ALIASES = {"pack": ("pack_size",), "price_break": BREAK_ROLES}
 ROLES = (*FIELDS, *ALIASES, "status", "shape", "fill_rate")  # the last are there to be turned off
@@ -124,14 +124,14 @@ def supplier_table(
     item: str | None = None,
 ) -> Table:
     """The cells of a supplier list, with any further columns that it has."""
-    layout = replace(LAYOUT, required=required)
+    schema = replace(SUPPLIERS, required=required)
     columns = checked_columns(columns, ROLES, terms=True)
     for alias in ALIASES.keys() & columns.keys():
         meant = ALIASES[alias][:1] if columns[alias] else ALIASES[alias]
         columns = dict.fromkeys(meant, columns[alias]) | columns
     if columns.get("status"):
         raise InputError("a supplier's status is not modelled: give capacity 0 to those not in use")
-    table = read_table(source, layout, encoding=encoding, decimal=decimal, columns=columns)
+    table = read_table(source, schema, encoding=encoding, decimal=decimal, columns=columns)
     unheaded = "name" not in table and not table.headings[0]  # as pandas and R save row labels
     if unheaded and not all(label.isdigit() for label in table.texts(0, "0")):
         table = replace(table, headings=["name", *table.headings[1:]])
@@ -150,7 +150,7 @@ def supplier_table(
 
 def _with_items(table: Table, wanted: bool) -> Table:
     """A column such as SKU may hold each supplier's own code. Not so if suppliers come twice."""
-    found = Layout(synonyms={"item": vocabulary.ITEM}).columns("item", table.keys)
+    found = Schema(synonyms={"item": vocabulary.ITEM}).columns("item", table.keys)
     if not found or table.keys[found[0]] == "no":
         return table
     repeat = "name" in table and len(set(table.texts("name", ""))) < len(table)
@@ -168,17 +168,19 @@ def offers_of(table: Table, item: str) -> Table:
     return table.take(np.flatnonzero(products.among({found})).tolist())
 
 
-def require_one_product(table: Table) -> None:
+def narrowed_to(table: Table, item: str | None) -> Table:
+    """The rows of a history's item. A list of one product is for it, whatever it calls it."""
+    several = item is not None and len(table.labels("product").distinct()) > 1
+    return offers_of(table, str(item)) if several else table
+
+
+def one_product(table: Table) -> Table:
+    """The table of one product, with one row for each supplier."""
     if "product" in table and len(products := set(table.texts("product", ""))) > 1:
         raise InputError(
             f"{table.origin} lists several products ({listed(sorted(products))}): use newsvendor "
             "many, or choose one with --item"
         )
-
-
-def one_product(table: Table) -> Table:
-    """The table of one product, with one row for each supplier."""
-    require_one_product(table)
     return one_row_each(table, FIELDS)
 
 
@@ -215,7 +217,7 @@ def _comparable_costs(table: Table) -> Floats:
         if kinds and labels.blank.any():  # Business Central leaves the home currency blank
             cause = f"the cell is blank, and is taken for {kinds[0]!r} like the others"
             warn(str(table.error(int(labels.blank.argmax()), role, cause)))
-    cost = unit_costs(table)
+    cost = stated_costs(table)
     doubts.warn_of_free_offers(table, cost)
     return cost
 

@@ -2,8 +2,7 @@
 
 import dataclasses
 import re
-import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -16,7 +15,7 @@ from newsvendor.files.headings import (
     UNCALCULATED,
     Cell,
     Columns,
-    Layout,
+    Schema,
     column_letters,
     column_number,
     key_of,
@@ -33,8 +32,7 @@ from newsvendor.files.numbers import (
     read_number,
 )
 from newsvendor.files.totals import is_total
-from newsvendor.files.vocabulary import TERM_WORDS
-from newsvendor.model import Floats, InputError, Ints
+from newsvendor.model import Floats, InputError, Ints, warn
 
 MOST_ROWS = 5_000_000
 SAMPLE = 5000  # rows that are evidence enough of what a column holds
@@ -53,11 +51,11 @@ class Table:
     headings: list[str]
     columns: list[Column]
     rows: np.ndarray  # each row's number in the file
-    layout: Layout
+    schema: Schema
     decimal: str | None = None  # the decimal mark, if the user gave it
     usual_point: bool = False  # 1.234 has a decimal point unless other cells say otherwise
     whole: "Table | None" = None  # the table that these rows were taken from
-    # The columns of the roles that are settled. Other fields are sought by the layout.
+    # The columns of the roles that are settled. Other fields are sought by the schema.
     roles: Mapping[str, list[int]] = dataclasses.field(default_factory=dict)
     # By column, the rows of the file that repeat a merged cell above them.
     merged: Mapping[int, list[int]] = dataclasses.field(default_factory=dict)
@@ -78,7 +76,7 @@ class Table:
             return self.roles[field]
         taken = {j for found in self.roles.values() for j in found}
         free = (
-            found for found in self.layout.candidates(field, self.keys) if found[0] not in taken
+            found for found in self.schema.candidates(field, self.keys) if found[0] not in taken
         )
         return next(free, [])
 
@@ -118,7 +116,7 @@ class Table:
         if isinstance(field, int):
             return field
         found = self.positions(field)
-        settable = field in self.layout.synonyms or field in self.layout.required
+        settable = field in self.schema.synonyms or field in self.schema.required
         if not found:
             raise InputError(
                 f"{self.origin} has no column {field!r}: its header is {listed(self.headings, 30)}"
@@ -137,7 +135,7 @@ class Table:
         j = self.position(field)
         heading = f" ({' '.join(self.headings[j].split())})" if self.headings[j] else ""
         if (
-            "name" in self.layout.synonyms
+            "name" in self.schema.synonyms
             and len(at := self.positions("name")) == 1
             and j not in at
         ):
@@ -301,7 +299,7 @@ class Table:
         if len(self) < 2 or not any(map(is_total, last)):
             return self
         rest = replace(self, columns=[column[:-1] for column in self.columns], rows=self.rows[:-1])
-        if any(not last[j] for field in self.layout.required for j in self.positions(field)):
+        if any(not last[j] for field in self.schema.required for j in self.positions(field)):
             return rest
         for j in range(len(last)):
             try:
@@ -337,7 +335,7 @@ class Table:
             return next(iter(marks)) if len(marks) == 1 else None
         if self.usual_point and not any("," in cell for cell in cells if isinstance(cell, str)):
             return "."
-        counted = [j for name in self.layout.counts for j in self.positions(name)]
+        counted = [j for name in self.schema.counts for j in self.positions(name)]
         if not set(positions) <= set(counted):
             return None
         return mark_of_counts([text for j in counted for text in self.sample(j)], self.usual_point)
@@ -349,29 +347,9 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks in the numeric columns."""
-        numeric = [j for name in self.layout.numeric for j in self.positions(name)]
+        numeric = [j for name in self.schema.numeric for j in self.positions(name)]
         step = 1 + len(self) // SAMPLE
         return marks_shown([cell for j in numeric for cell in self.columns[j][::step]])
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, stacklevel=3)
-
-
-def checked_columns(
-    columns: Columns | None, roles: Collection[str], *, terms: bool = False
-) -> dict[str, str]:
-    """The user's choice of headings, which must be for these roles.
-
-    Unless the table states `terms`, such as stock, their roles can only be turned off.
-    """
-    if not isinstance(columns, Mapping | None):
-        raise InputError(f"columns must map roles to headings, not be {columns!r:.60}")
-    for role in sorted(map(str, (columns or {}).keys() - set(roles))):
-        raise InputError(f"a column cannot be the {role!r}: the roles are {', '.join(roles)}")
-    for role in (role for role in TERM_WORDS if not terms and (columns or {}).get(role)):
-        raise InputError(f"{role} is read from a supplier list, and not from a history")
-    return {role: text_of(str(heading or "")) for role, heading in (columns or {}).items()}
 
 
 def require_size(origin: str, rows: int, most: int | None = None) -> None:

@@ -46,7 +46,7 @@ def quantities(table: Table, positions: Sequence[int]) -> Floats:
     return values
 
 
-def unit_costs(table: Table, blank: float | None = None) -> Floats:
+def stated_costs(table: Table, blank: float | None = None) -> Floats:
     """The cost of one unit, where a column or the heading says that a price is for more."""
     per = units_per_price(table)
     return table.numbers("cost", blank, priced=True) / per

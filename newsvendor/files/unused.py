@@ -6,8 +6,9 @@ from collections.abc import Collection, Mapping
 from newsvendor.files import vocabulary
 from newsvendor.files.headings import column_letters, key_of, words_of
 from newsvendor.files.numbers import is_currency
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.units import is_unit
+from newsvendor.model import warn
 
 _WHAT = {"price_unit": "how many units a price is for", "returned": "what went back"}
 

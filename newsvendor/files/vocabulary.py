@@ -168,6 +168,7 @@ PERIOD_HEADINGS = {
     "month": r"month|monat|mois|mes$|mese|maand",
     "quarter": r"quart|trimestre",
 }
+TIME_HEADINGS = {"day": r"\b(days?|tagen?|jours?|dias?)\b", **PERIOD_HEADINGS}  # of a lead time
 MONEY_HEADING = r"[$€£¥]|\b(val|value|amount|wert|valeur|montant|valor|importe|eur|usd|gbp|lcy)\b"
 SHARE_HEADING = r"%|percent|pct|prozent|fill.?rate"
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.files.grid import table_from_rows
-from newsvendor.files.headings import Cell, Layout, column_letters
+from newsvendor.files.headings import Cell, Schema, column_letters
 from newsvendor.files.markings import Markings, ods_markings, xlsx_markings
 from newsvendor.files.table import Table
 from newsvendor.model import InputError
@@ -29,7 +29,7 @@ def require_excel(path: object) -> None:
         )
 
 
-def read_workbook(origin: str, data: bytes, layout: Layout, sheet: str | None) -> list[Table]:
+def read_workbook(origin: str, data: bytes, schema: Schema, sheet: str | None) -> list[Table]:
     """The sheet with this name or number, or else every visible sheet."""
     require_excel(origin)
     import python_calamine as calamine
@@ -58,7 +58,7 @@ def read_workbook(origin: str, data: bytes, layout: Layout, sheet: str | None) -
             page = book.get_sheet_by_name(title)
             rows: list[Any] = page.to_python(skip_empty_area=False)
             markings.merged += [(a[0], b[0], a[1]) for a, b in page.merged_cell_ranges or ()]
-        tables.append(_table(f"{origin}#{title}", rows, markings, layout))
+        tables.append(_table(f"{origin}#{title}", rows, markings, schema))
     return tables
 
 
@@ -101,7 +101,7 @@ def _require_compact(origin: str, markings: Markings) -> None:
         )
 
 
-def _table(origin: str, rows: list[list[Any]], markings: Markings, layout: Layout) -> Table:
+def _table(origin: str, rows: list[list[Any]], markings: Markings, schema: Schema) -> Table:
     for row in rows:
         row[:] = map(_cell, row)
     for i, j, text in markings.faults:
@@ -117,7 +117,7 @@ def _table(origin: str, rows: list[list[Any]], markings: Markings, layout: Layou
             if j < min(len(rows[top]), len(rows[i])) and rows[top][j] != "":
                 rows[i][j] = rows[top][j]
                 covered.setdefault(j, []).append(i + 1)
-    table = table_from_rows(origin, iter(rows), layout, delimited=False)
+    table = table_from_rows(origin, iter(rows), schema, delimited=False)
     hidden = table.rows[np.isin(table.rows - 1, markings.hidden)]
     return replace(table, merged=covered, hidden=hidden.tolist())
 

@@ -12,5 +12,5 @@ from newsvendor.formulation.orders import (
 )
 from newsvendor.formulation.parts import Compressed, bundled, restrict, sample, select
 from newsvendor.formulation.prices import Prices, marginal_costs, read_prices
-from newsvendor.formulation.side_by_side import Group, SideBySide
+from newsvendor.formulation.side_by_side import ProductGroup, SideBySide
 from newsvendor.formulation.writer import Writer, profit_at_zero, program_of

@@ -18,7 +18,7 @@ class Family(NamedTuple):
     cones: list[int]  # their sizes
 
 
-class Columns:
+class Variables:
     """Hands out the columns, by name."""
 
     def __init__(self) -> None:
@@ -56,7 +56,7 @@ def cones(constant: Floats, *terms: Term) -> Family:
     return Family(block, sizes[sizes > 0].tolist())
 
 
-def joined(c: Floats, columns: Columns, families: dict[str, Family]) -> tuple[Any, Map]:
+def joined(c: Floats, columns: Variables, families: dict[str, Family]) -> tuple[Any, Map]:
     """(c, G, h, cones, A, b), and its map."""
     blocks = {name: family.block for name, family in families.items()}
     (c, G, h, sizes, A, b), where = join(c, in_turn(columns.widths), blocks)

@@ -22,10 +22,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newsvendor.formulation.blocks import Kind
-from newsvendor.formulation.families import ABSENT, Columns, Family, Term, cones, joined, rows
+from newsvendor.formulation.families import ABSENT, Family, Term, Variables, cones, joined, rows
 from newsvendor.formulation.layout import Map, numbered
 from newsvendor.model import Floats, Ints
-from newsvendor.model.periods import Periods, Policy, budget_weights, prepaid
+from newsvendor.model.decision_rule import DecisionRule
+from newsvendor.model.periods import Periods, budget_weights, prepaid
 
 
 class Opening(NamedTuple):
@@ -58,7 +59,7 @@ class HorizonProgram:
             families |= self._limits(k)
         self.arguments, self.map = joined(self._objective(), self._columns, families)
 
-    def policy_at(self, x: Floats, near: float) -> tuple[Policy, Floats]:
+    def rule_at(self, x: Floats, near: float) -> tuple[DecisionRule, Floats]:
         """And the opening's orders. Whatever is within `near` units of a bound goes onto it."""
         periods, values, near = self.periods, np.append(x * self.unit, 0.0), near * self.unit
         q = np.clip(values[self._q], self._lower, self._upper)
@@ -73,7 +74,7 @@ class HorizonProgram:
         cost = periods.form.cost + paid / np.where(orders > 0, orders, 1.0)
         now = np.zeros(self.opening.supplier.size)
         now[self._offered] = q[: self._offered.size]
-        return Policy(orders, responses, cost), now
+        return DecisionRule(orders, responses, cost), now
 
     def _list_orders(self) -> None:
         """Those that can arrive in time: the opening's, then the later ones period by period."""
@@ -91,7 +92,7 @@ class HorizonProgram:
 
     def _name_columns(self) -> None:
         periods, cells = self.periods, (self._when, self._who)
-        self._columns, self._t = Columns(), np.arange(periods.length)
+        self._columns, self._t = Variables(), np.arange(periods.length)
         add, always = self._columns.add, np.ones(periods.length, bool)
         lag = np.arange(1, periods.memory + 1)
         self._cause = self._when[:, None] - lag  # the period of the surprise

@@ -15,7 +15,7 @@ from newsvendor.formulation.layout import Matrices, Program
 from newsvendor.model import Floats, Form, Ints
 
 
-class Group(NamedTuple):
+class ProductGroup(NamedTuple):
     """Products with one pattern. For a single form, the arrays need no leading axis."""
 
     members: Ints
@@ -26,7 +26,7 @@ class Group(NamedTuple):
 
 class SideBySide:
     def __init__(
-        self, groups: list[Group], capacity: Floats, budget: tuple[float, float] | None
+        self, groups: list[ProductGroup], capacity: Floats, budget: tuple[float, float] | None
     ) -> None:
         """`budget` is (factor, bound), on each form's last loss."""
         self.groups, self._limited = groups, np.flatnonzero(capacity < np.inf)
@@ -121,7 +121,7 @@ class SideBySide:
         return Block(Kind.POSITIVE, row, column, value / scale[row], bounds / scale), scale
 
     @staticmethod
-    def _side_by_side(group: Group, first: int) -> tuple[Block, ...]:
+    def _side_by_side(group: ProductGroup, first: int) -> tuple[Block, ...]:
         """A group's equalities, linear rows and cones, product by product."""
         c, G, h, cones, A, b = group.program.arguments
         each = np.arange(group.members.size)[:, None]

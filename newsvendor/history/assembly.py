@@ -8,14 +8,14 @@ import numpy as np
 from newsvendor.files.doubts import PLAUSIBLE_YIELDS
 from newsvendor.files.labels import Labels
 from newsvendor.files.names import Directory, listed
-from newsvendor.files.table import LARGEST_SHARE, warn
+from newsvendor.files.table import LARGEST_SHARE
 from newsvendor.history.demand import by_period, warn_of_steps
-from newsvendor.history.orders import Orders, Records
+from newsvendor.history.orders import Orders, Purchases
 from newsvendor.history.periods import Timeline, timeline
 from newsvendor.history.prices import latest_prices
 from newsvendor.history.receipts import net_returns
 from newsvendor.history.records import History, Reading, require_size
-from newsvendor.model import Floats, InputError, Ints
+from newsvendor.model import Floats, InputError, Ints, warn
 
 Doubts = dict[str, list[str]]  # the places of each, so that a thousand items get one warning
 
@@ -27,46 +27,50 @@ _IMPLAUSIBLE = (
 )
 
 
-def histories_of(records: Records, demand_origin: str, chosen: str | None) -> dict[str, History]:
+def histories_of(
+    purchases: Purchases, demand_origin: str, chosen: str | None
+) -> dict[str, History]:
     """`chosen` is the item that the user asked for."""
-    if not records.orders:
-        raise InputError(f"{records.origin} has no orders, once returns are taken off")
-    demands = _demand_by_item(records, demand_origin, chosen)
-    own = list(dict.fromkeys(x for each in records.orders.values() for x in each.period.distinct()))
+    if not purchases.orders:
+        raise InputError(f"{purchases.origin} has no orders, once returns are taken off")
+    demands = _demand_by_item(purchases, demand_origin, chosen)
+    own = list(
+        dict.fromkeys(x for each in purchases.orders.values() for x in each.period.distinct())
+    )
     theirs = list(dict.fromkeys(label for past in demands.values() for label in past))
-    line = timeline(records.origin, own, theirs, records.calendar)
+    line = timeline(purchases.origin, own, theirs, purchases.calendar)
     if theirs:
         if set(map(line.period_of.get, own)).isdisjoint(map(line.period_of.get, theirs)):
             raise InputError(
                 f"{demand_origin} has no demand for any period of the history, such as "
                 f"{own[0]!r}. Dates can be grouped with --period week or --period month"
             )
-        warn_of_steps(records.origin, own, theirs, records.calendar)
+        warn_of_steps(purchases.origin, own, theirs, purchases.calendar)
 
     doubts: Doubts = defaultdict(list)
-    histories, notes, shuffled = {}, tuple(records.notes), False
-    for item, orders in records.orders.items():
+    histories, notes, shuffled = {}, tuple(purchases.notes), False
+    for item, orders in purchases.orders.items():
         when = _ranks(orders.period, line)
         shuffled |= bool((np.diff(when) < 0).any())
-        reading = Reading(notes, item or chosen, records.codes, latest_prices(orders, when))
+        reading = Reading(notes, item or chosen, purchases.codes, latest_prices(orders, when))
         past = by_period(demands[item], line.period_of, line.rank) if item in demands else None
         histories[item] = _history(orders, when, line, past, reading, doubts)
     if shuffled and not line.in_time:
         warn(
-            f"{records.origin}: labels such as {own[0]!r} do not tell the order of the periods, "
+            f"{purchases.origin}: labels such as {own[0]!r} do not tell the order of the periods, "
             "so it is that of their first rows. For a backtest, give --date-order, or write dates "
             "as 2024-01-31"
         )
     for doubt, places in doubts.items():
-        warn(f"{records.origin}: {doubt}: {len(places):,}, the first {places[0]}")
+        warn(f"{purchases.origin}: {doubt}: {len(places):,}, the first {places[0]}")
     return histories
 
 
 def _demand_by_item(
-    records: Records, origin: str, chosen: str | None
+    purchases: Purchases, origin: str, chosen: str | None
 ) -> dict[str, dict[str, float]]:
     """An item of many may have no past demand."""
-    demand, items = records.demand, list(records.orders)
+    demand, items = purchases.demand, list(purchases.orders)
     if len(items) > 1 and list(demand) == [""]:
         raise InputError(f"{origin} needs a column of items, as the history has {len(items):,}")
     if list(demand) == [""] or (len(demand) == 1 and items == [""] and chosen is None):

@@ -71,10 +71,12 @@ def calibrate(
     train = FIRST_PLAN if train is None else checked_periods("train", train, 2, length - 1)
     replan = None if replan is None else checked_periods("replan", replan, 1, length)
     walk.problem(length, adaptive)  # bad input is refused even if no period can be tried
-    return Calibration(risk, tuple(surprises(walk, risk, adaptive, length, train, replan).values()))
+    return Calibration(
+        risk, tuple(calibration_scores(walk, risk, adaptive, length, train, replan).values())
+    )
 
 
-def surprises(
+def calibration_scores(
     walk: Walk,
     risk: float,
     adaptive: bool,

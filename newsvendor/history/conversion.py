@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from newsvendor.files.labels import Labels
-from newsvendor.files.table import warn
 from newsvendor.files.units import one_per_unit, unit_in
 from newsvendor.history.ledger import Ledger
 from newsvendor.history.roles import is_share
+from newsvendor.model import warn
 
 _ADVICE = "name a column of the pieces in one ordered unit with --column conversion=HEADING"
 

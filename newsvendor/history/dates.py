@@ -107,9 +107,9 @@ def is_date(label: str) -> bool:
     return any(span_of(without_time(label), order) for order in DATE_ORDERS)
 
 
-def period_label(day: int, period: str) -> str:
+def period_of_day(day: int, period: str) -> str:
     """
-    >>> [period_label(date(2024, 12, 31).toordinal(), period) for period in PERIODS]
+    >>> [period_of_day(date(2024, 12, 31).toordinal(), period) for period in PERIODS]
     ['2024-12-31', '2025-W01', '2024-12']
     """
     when = date.fromordinal(day)

@@ -8,13 +8,13 @@ import numpy as np
 from newsvendor.files import vocabulary
 from newsvendor.files.headings import Columns
 from newsvendor.files.labels import Labels, Mask
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.units import MOST_UNITS
 from newsvendor.history.dates import PERIODS, Calendar, without_time
-from newsvendor.history.orders import Records
+from newsvendor.history.orders import Purchases
 from newsvendor.history.periods import WHEN, in_time_order, period_labels, summaries, usual_step
 from newsvendor.history.roles import with_roles
-from newsvendor.model import InputError
+from newsvendor.model import InputError, warn
 
 ByItem = dict[str, dict[str, float]]  # by item, which may be "", and then by label
 
@@ -40,13 +40,15 @@ def demand_table(table: Table, columns: Columns) -> Table:
     )
 
 
-def read_demand(table: Table, records: Records) -> ByItem:
-    item, calendar = table.labels("item"), records.calendar
+def read_demand(table: Table, purchases: Purchases) -> ByItem:
+    item, calendar = table.labels("item"), purchases.calendar
     if not any(role in table for role in WHEN):
-        return demand_in(table, item, _periods_of_orders(table, records), np.ones(len(table), bool))
+        return demand_in(
+            table, item, _periods_of_orders(table, purchases), np.ones(len(table), bool)
+        )
     when = {role: table.labels(role) for role in WHEN}
     if "year" not in table:
-        when["year"] = Labels.of([records.year] * len(table))
+        when["year"] = Labels.of([purchases.year] * len(table))
     periods = period_labels(table, when, calendar)
     for i in np.flatnonzero(periods.blank)[:1].tolist():
         role = next(role for role in WHEN if role in table and when[role].blank[i])
@@ -57,14 +59,14 @@ def read_demand(table: Table, records: Records) -> ByItem:
     return demand_in(table, item, periods, rows)
 
 
-def _periods_of_orders(table: Table, records: Records) -> Labels:
-    labels = [label for orders in records.orders.values() for label in orders.period.distinct()]
+def _periods_of_orders(table: Table, purchases: Purchases) -> Labels:
+    labels = [label for orders in purchases.orders.values() for label in orders.period.distinct()]
     labels = list(dict.fromkeys(labels))
     if len(table) != len(labels):
         raise InputError(
             f"{table.origin} needs a column of periods, or one row for each of {len(labels)}"
         )
-    return Labels.of(in_time_order(labels, records.calendar) or labels)
+    return Labels.of(in_time_order(labels, purchases.calendar) or labels)
 
 
 def demand_in(table: Table, item: Labels, periods: Labels, rows: Mask) -> ByItem:

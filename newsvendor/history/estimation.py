@@ -16,7 +16,7 @@ from newsvendor.history.moments import yield_moments, yields_of
 from newsvendor.history.prices import PriceList, price_list
 from newsvendor.history.records import History
 from newsvendor.model import Demand, FactorCovariance, Floats, InputError, Suppliers, checks
-from newsvendor.model.labels import aligned, data_frame
+from newsvendor.model.alignment import aligned, data_frame
 
 FAR_MORE = 1.5  # times the largest delivery
 MOST_WARNINGS = 5

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from newsvendor.files import vocabulary
-from newsvendor.files.headings import Columns, Layout
+from newsvendor.files.headings import Columns, Schema
 from newsvendor.files.reading import Source, read_table
 from newsvendor.files.suppliers import offers_of
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.units import MOST_UNITS
 from newsvendor.files.unused import named, unused_columns
 from newsvendor.history.dates import Calendar, ambiguity, without_time
-from newsvendor.model import Floats, InputError, Ints
+from newsvendor.model import Floats, InputError, Ints, warn
 
 DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
 _STEPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31)}
 _MEANS = ("demand", "mean", "demand mean", "mean demand", "expected demand", "forecast demand")
 _SPREADS = ("std", "sd", "stdev", "std dev", "standard deviation", "deviation", "sigma", "error")
 
-FORECAST = Layout(
+FORECAST = Schema(
     required=("forecast",),
     numeric=("forecast", "forecast_std"),
     synonyms={

@@ -15,7 +15,7 @@ from newsvendor.files.totals import is_total, total_rows
 from newsvendor.files.units import quantities
 from newsvendor.files.unused import named
 from newsvendor.history.dates import Calendar, without_time
-from newsvendor.history.orders import Orders, Records
+from newsvendor.history.orders import Orders, Purchases
 from newsvendor.history.periods import is_period, summaries
 from newsvendor.model import Floats, InputError
 
@@ -47,7 +47,7 @@ def two_sheets(tables: list[Table]) -> tuple[Table, Table]:
     )
 
 
-def from_grids(first: Table, second: Table, calendar: Calendar) -> Records:
+def from_grids(first: Table, second: Table, calendar: Calendar) -> Purchases:
     orders, deliveries = _grid(first), _grid(second)
     deliveries = deliveries._replace(
         names=_spelt_as(orders.names, deliveries.names),
@@ -83,7 +83,7 @@ def from_grids(first: Table, second: Table, calendar: Calendar) -> Records:
     who, when = np.nonzero((wanted & ~later).T)[::-1]
     labels = Labels.of(names).take(who), Labels.of(periods).take(when)
     found = Orders(*labels, ordered[who, when], delivered[who, when])
-    return Records(first.origin, {"": found}, notes, calendar)
+    return Purchases(first.origin, {"": found}, notes, calendar)
 
 
 def _spelt_as(known: list[str], labels: list[str]) -> list[str]:

@@ -8,10 +8,9 @@ from newsvendor.files import vocabulary
 from newsvendor.files.headings import Columns, words_of
 from newsvendor.files.labels import Labels, groups
 from newsvendor.files.names import Directory, listed
-from newsvendor.files.table import warn
 from newsvendor.files.unused import named, unused_columns
 from newsvendor.history.ledger import Ledger
-from newsvendor.model import Floats, InputError, Ints
+from newsvendor.model import Floats, InputError, Ints, warn
 
 
 def choose_item(ledger: Ledger, columns: Columns, wanted: str | None, many: bool) -> str | None:

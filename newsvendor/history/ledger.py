@@ -6,10 +6,10 @@ from math import nan
 import numpy as np
 
 from newsvendor.files.labels import Labels, Mask, groups
-from newsvendor.files.table import Table, warn
+from newsvendor.files.table import Table
 from newsvendor.files.units import quantities
 from newsvendor.history.roles import is_share
-from newsvendor.model import Floats, Ints
+from newsvendor.model import Floats, Ints, warn
 
 LABELLED = (
     *("supplier", "supplier_code", "period", "date", "day", "year", "due", "document", "line"),

@@ -10,7 +10,7 @@ PRIOR_ORDERS = 2.0  # the pooled variance counts as this many orders of each sup
 LEAST_POOLED_STD = 0.05  # so that a short, flawless history does not promise certainty
 
 
-class Moments(NamedTuple):
+class YieldMoments(NamedTuple):
     mean: Floats
     scatter: Floats  # the variance of a yield about its true mean
     doubt: Floats  # the variance of the estimate of that mean
@@ -21,7 +21,7 @@ def yields_of(ordered: Floats, delivered: Floats) -> Floats:
     return quotient(delivered, ordered)
 
 
-def yield_moments(ordered: Floats, delivered: Floats) -> Moments:
+def yield_moments(ordered: Floats, delivered: Floats) -> YieldMoments:
     """An order weighs by its size, so that the plain mean is total delivered / total ordered."""
     seen = ordered.any(axis=1)
     weights = quotient(ordered, ordered.sum(axis=1, keepdims=True))
@@ -41,7 +41,9 @@ def yield_moments(ordered: Floats, delivered: Floats) -> Moments:
 
     trust = count * between / (count * between + scatter)
     mean = trust * plain + (1 - trust) * plain[seen].mean()
-    return Moments(mean, scatter, np.where(seen, quotient(scatter, count), max(between, pooled)))
+    return YieldMoments(
+        mean, scatter, np.where(seen, quotient(scatter, count), max(between, pooled))
+    )
 
 
 def quotient(top: np.ndarray, bottom: Floats) -> Floats:

@@ -8,15 +8,15 @@ from newsvendor.model import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Prices:
+class OrderPrices:
     """What each order cost per unit, NaN where it does not say."""
 
     cost: Floats
     currency: Labels
     unit: Labels
 
-    def take(self, rows: Ints) -> "Prices":
-        return Prices(self.cost[rows], self.currency.take(rows), self.unit.take(rows))
+    def take(self, rows: Ints) -> "OrderPrices":
+        return OrderPrices(self.cost[rows], self.currency.take(rows), self.unit.take(rows))
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Orders:
     period: Labels
     ordered: Floats
     delivered: Floats
-    prices: Prices | str = "it has no column of prices"  # or why there are none
+    prices: OrderPrices | str = "it has no column of prices"  # or why there are none
 
 
 @dataclass(frozen=True)
-class Records:
+class Purchases:
     origin: str
     orders: dict[str, Orders]  # by item, which is "" if the file names none
     notes: list[str]

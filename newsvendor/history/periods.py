@@ -16,7 +16,7 @@ from newsvendor.history.dates import (
     Span,
     ambiguity,
     month_named,
-    period_label,
+    period_of_day,
     without_time,
 )
 from newsvendor.model import InputError
@@ -82,7 +82,7 @@ def _years_if_needed(period: Labels, dates: Labels, kind: str, calendar: Calenda
     own = days[dates.codes]
     if not own.any() or np.abs(own - own[groups(period.codes, own > 0)]).max() < 335:
         return Labels.none(len(own))
-    years = (period_label(day, kind)[:4] if day else "" for day in days.tolist())
+    years = (period_of_day(day, kind)[:4] if day else "" for day in days.tolist())
     return Labels.of(years).take(dates.codes)
 
 
@@ -145,7 +145,7 @@ def _periods(origin: str, labels: list[str], calendar: Calendar) -> list[str]:
                 f"{origin}: --period {period} needs dates, unlike {label!r}. If another column has "
                 "them, give --column date=HEADING"
             )
-        found = {period_label(span.first_day, period) for span in known}
+        found = {period_of_day(span.first_day, period) for span in known}
         if len(found) > 1:
             raise InputError(f"{origin}: {ambiguity(label)}")
         names.append(found.pop())

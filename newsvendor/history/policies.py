@@ -20,12 +20,12 @@ from newsvendor.model import (
     ServiceLevel,
     Shape,
     Suppliers,
+    in_packs,
     is_discrete,
 )
 
 ROBUST, NORMAL, UNIMODAL, CALIBRATED = "robust", "normal laws", "unimodal", "calibrated"
 OPTIMISED = (ROBUST, NORMAL, UNIMODAL, CALIBRATED)  # the others promise nothing
-ROUNDING = 1e-9
 
 Choice = Floats | NoPlanError  # a policy's orders, or why it has none
 
@@ -78,19 +78,14 @@ def equal_split(suppliers: Suppliers, supply: float) -> Floats:
 
 def _room(suppliers: Suppliers) -> Floats:
     """The largest order that each supplier takes."""
-    most = _in_packs(suppliers, suppliers.capacity, lambda packs: np.floor(packs + ROUNDING))
+    most = in_packs(suppliers.capacity, suppliers.pack_size, np.floor)
     return np.where((suppliers.yield_mean > 0) & (suppliers.min_order <= most), most, 0.0)
 
 
 def _rounded_up(suppliers: Suppliers, orders: Floats) -> Floats:
     """To minimum orders and whole packs."""
     raised = np.where(orders > 0, np.maximum(orders, suppliers.min_order), 0.0)
-    return _in_packs(suppliers, raised, lambda packs: np.ceil(packs - ROUNDING))
-
-
-def _in_packs(suppliers: Suppliers, amounts: Floats, whole: Callable[[Floats], Floats]) -> Floats:
-    size = suppliers.pack_size
-    return np.where(size > 0, size * whole(quotient(amounts, size)), amounts)
+    return in_packs(raised, suppliers.pack_size, np.ceil)
 
 
 def _attempt(plan: Callable[[], Floats]) -> Choice:

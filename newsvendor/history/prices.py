@@ -10,14 +10,14 @@ from newsvendor.files.labels import Labels
 from newsvendor.files.names import Directory, listed, spelling_of, unknown_name
 from newsvendor.files.numbers import currency_code
 from newsvendor.files.reading import Source
-from newsvendor.files.suppliers import offers_of, one_product, supplier_table, terms_in
+from newsvendor.files.suppliers import narrowed_to, one_product, supplier_table, terms_in
 from newsvendor.files.table import Table
-from newsvendor.files.units import unit_costs
+from newsvendor.files.units import stated_costs
 from newsvendor.history.ledger import Ledger
-from newsvendor.history.orders import Orders, Prices
+from newsvendor.history.orders import OrderPrices, Orders
 from newsvendor.history.records import History
 from newsvendor.model import Floats, InputError, Ints, checks
-from newsvendor.model.labels import aligned, labels_of
+from newsvendor.model.alignment import aligned, labels_of
 
 
 class PriceList(NamedTuple):
@@ -44,9 +44,7 @@ def price_list(history: History, prices: Source, **reading: Any) -> PriceList:
         prices = own_prices(history)
     if not isinstance(prices, Table):
         prices = supplier_table(prices, ("cost",), **reading)
-    if item is not None and len(prices.labels("product").distinct()) > 1:
-        prices = offers_of(prices, item)
-    prices = one_product(prices)
+    prices = one_product(narrowed_to(prices, item))
     warn_of_problem_columns(prices)
     known = Directory(prices.names("name"))
     place = {name: i for i, name in enumerate(known.names)}
@@ -77,12 +75,12 @@ def own_prices(history: History) -> dict[str, list[Any]]:
     return {"name": list(prices), "cost": list(prices.values())}
 
 
-def prices_in(ledger: Ledger) -> Prices | str:
+def prices_in(ledger: Ledger) -> OrderPrices | str:
     """Or why there are none, which matters only if no price list is given."""
     table = ledger.table
     try:
         if "cost" in table:
-            cost = unit_costs(table, nan) / ledger.scale
+            cost = stated_costs(table, nan) / ledger.scale
             if "discount" in table:
                 cost *= 1 - table.numbers("discount", 0.0, share=True, most=1)
         elif "amount" in table:
@@ -92,7 +90,9 @@ def prices_in(ledger: Ledger) -> Prices | str:
             return "it has no column of prices. Name one with --column cost=HEADING"
     except InputError as error:
         return str(error)
-    return Prices(cost, ledger.labels["currency"].renamed(currency_code), ledger.labels["unit"])
+    return OrderPrices(
+        cost, ledger.labels["currency"].renamed(currency_code), ledger.labels["unit"]
+    )
 
 
 def latest_prices(orders: Orders, when: Ints) -> dict[str, float] | str:

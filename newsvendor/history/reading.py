@@ -5,16 +5,15 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from newsvendor.files.headings import Columns
+from newsvendor.files.headings import Columns, checked_columns
 from newsvendor.files.reading import Source, only_table, read_tables
-from newsvendor.files.table import checked_columns
 from newsvendor.history.assembly import histories_of
 from newsvendor.history.dates import Calendar
 from newsvendor.history.demand import demand_table, read_demand
 from newsvendor.history.grids import from_grids, one_sheet, two_sheets
 from newsvendor.history.records import History
 from newsvendor.history.roles import DEMAND, ORDERS, ROLES, role_notes
-from newsvendor.history.rows import Choices, from_rows
+from newsvendor.history.rows import ReadingChoices, from_rows
 from newsvendor.history.statuses import status_words
 from newsvendor.model import InputError
 
@@ -76,7 +75,7 @@ def read_history(
     ...               "ordered": [100, 50, 80], "delivered": [90, 50, 80]})
     <History: 2 suppliers, 2 periods, 3 orders>
     """
-    choices = Choices(
+    choices = ReadingChoices(
         checked_columns(columns, ROLES),
         None if item is None else str(item),
         False,
@@ -127,39 +126,41 @@ def read_histories(
     <History: 1 suppliers, 1 periods, 1 orders>
     """
     calendar = Calendar.given(period, as_of, date_order)
-    choices = Choices(checked_columns(columns, ROLES), None, True, status_words(statuses), calendar)
+    choices = ReadingChoices(
+        checked_columns(columns, ROLES), None, True, status_words(statuses), calendar
+    )
     return _read(source, delivered, demand, choices, encoding=encoding, decimal=decimal)
 
 
 def _read(
-    source: Source, delivered: Source, demand: Source, choices: Choices, **options: Any
+    source: Source, delivered: Source, demand: Source, choices: ReadingChoices, **options: Any
 ) -> dict[str, History]:
     columns = choices.columns
     own = {role: heading for role, heading in columns.items() if demand is None or role != "demand"}
     # Whichever column tells the time, it shows where the header is.
     headers = {**own, "period": own.get("period") or own.get("date", "")}
-    layout = ORDERS.knowing(headers)
-    tables = read_tables(source, layout, **options)
+    schema = ORDERS.knowing(headers)
+    tables = read_tables(source, schema, **options)
     if delivered is None and (len(tables) == 1 or any("ordered" in table for table in tables)):
-        records = from_rows(only_table(tables), replace(choices, columns=own))
+        purchases = from_rows(only_table(tables), replace(choices, columns=own))
     else:
         if delivered is None:
             first, second = two_sheets(tables)
         else:
-            first, second = one_sheet(tables), one_sheet(read_tables(delivered, layout, **options))
+            first, second = one_sheet(tables), one_sheet(read_tables(delivered, schema, **options))
         sides = {role: own[role] for role in own if role in ("supplier", "period")}
         for role in sorted(own.keys() - sides.keys()):
             raise InputError(f"two tables of suppliers by periods have no column for the {role}")
-        records = from_grids(
+        purchases = from_grids(
             first.with_columns(sides), second.with_columns(sides), choices.calendar
         )
     del tables  # an export's cells take more memory than all that follows
-    origin = records.origin
+    origin = purchases.origin
     if demand is not None:
         table = only_table(read_tables(demand, DEMAND.knowing(columns), **options))
         table = demand_table(table, columns)
-        notes, origin = records.notes + role_notes(table, table.roles), table.origin
-        records = replace(records, demand=read_demand(table, records), notes=notes)
-        if not records.demand:
+        notes, origin = purchases.notes + role_notes(table, table.roles), table.origin
+        purchases = replace(purchases, demand=read_demand(table, purchases), notes=notes)
+        if not purchases.demand:
             raise InputError(f"{origin} has no demand for any period of the history")
-    return histories_of(records, origin, choices.item)
+    return histories_of(purchases, origin, choices.item)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.model import Floats, InputError, checks
-from newsvendor.model.labels import aligned, labels_of
+from newsvendor.model.alignment import aligned, labels_of
 
 MOST_CELLS = 50_000_000
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from newsvendor.files import vocabulary
-from newsvendor.files.headings import Columns, Layout, folded, key_of
+from newsvendor.files.headings import Columns, Schema, folded, key_of
 from newsvendor.files.numbers import Percentage
 from newsvendor.files.table import Table
 from newsvendor.files.unused import named, unused_columns, warn_of_telltales, warn_of_unmodelled
@@ -23,7 +23,7 @@ _ANY_TIME = tuple(
     word for role in (*WHEN, "due") for word in (role, *_WORDS[role]) if word != "ordered"
 )
 # These two find the header's row and sheet, so each field has the headings of its stand-ins too.
-ORDERS = Layout(
+ORDERS = Schema(
     required=("period", "supplier", "ordered", "delivered"),
     numeric=(*_QUANTITIES, "cost", "amount"),
     synonyms={
@@ -43,11 +43,11 @@ DEMAND = replace(
 def with_roles(table: Table, columns: Columns, words: dict[str, tuple[str, ...]] = _WORDS) -> Table:
     """Settle every role in `words` that the user's `columns` leave open."""
     table = table.with_columns(columns)
-    layout, roles = Layout(synonyms=words), dict(table.roles)
+    schema, roles = Schema(synonyms=words), dict(table.roles)
     for role in (role for role in words if role not in columns):
         taken = {j for found in roles.values() for j in found}
         free = [
-            [j for j in found if j not in taken] for found in layout.candidates(role, table.keys)
+            [j for j in found if j not in taken] for found in schema.candidates(role, table.keys)
         ]
         roles[role] = _best(replace(table, roles=roles), role, [found for found in free if found])
     if not any(roles[role] for role in WHEN):  # a list of receipts may have no order date
@@ -153,7 +153,7 @@ def warn_of_unused(table: Table, columns: Columns) -> None:
     unused = unused_columns(table, table.roles)
     # Only a role that the user has turned off is settled as having no column.
     roles = {role: found for role, found in table.roles.items() if found or role in columns}
-    table = replace(table, roles=roles, layout=Layout())
+    table = replace(table, roles=roles, schema=Schema())
     warn_of_unmodelled(table, unused, _UNMODELLED)
     warn_of_telltales(
         table, unused, {kind: kind for kind in ("item", "status", "unit", "returned")}

@@ -12,28 +12,28 @@ from newsvendor.history.dates import Calendar, without_time
 from newsvendor.history.demand import demand_in
 from newsvendor.history.items import choose_item
 from newsvendor.history.ledger import Ledger
-from newsvendor.history.orders import Orders, Records
+from newsvendor.history.orders import Orders, Purchases
 from newsvendor.history.outline import continue_orders, fill_outline, leave_out_totals
 from newsvendor.history.periods import WHEN, period_labels
 from newsvendor.history.prices import prices_in
 from newsvendor.history.receipts import join_receipts
 from newsvendor.history.roles import role_notes, warn_of_unused, with_roles
-from newsvendor.history.statuses import Status, leave_out_open, leave_out_void, statuses_of
+from newsvendor.history.statuses import OrderStatus, leave_out_open, leave_out_void, statuses_of
 from newsvendor.model import InputError, Ints
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReadingChoices:
     """What the user has settled."""
 
     columns: Columns
     item: str | None
     many: bool  # whether a history of several items will do
-    statuses: dict[str, Status]
+    statuses: dict[str, OrderStatus]
     calendar: Calendar
 
 
-def from_rows(table: Table, choices: Choices) -> Records:
+def from_rows(table: Table, choices: ReadingChoices) -> Purchases:
     table = with_roles(table, choices.columns)
     if not any(role in table for role in WHEN):
         table.position("period")  # which says what is missing
@@ -61,10 +61,10 @@ def from_rows(table: Table, choices: Choices) -> Records:
     years = labels["year"].take(ledger.kept).distinct()
     year = years[0] if len(years) == 1 else ""
     orders = _by_item(ledger, periods)
-    return Records(table.origin, orders, notes, calendar, _codes(ledger), demand, year)
+    return Purchases(table.origin, orders, notes, calendar, _codes(ledger), demand, year)
 
 
-def placed_orders(ledger: Ledger, choices: Choices) -> tuple[Ints, Mask, str | None]:
+def placed_orders(ledger: Ledger, choices: ReadingChoices) -> tuple[Ints, Mask, str | None]:
     """Keep the orders that were placed. Returns the statuses, the rows bar totals, and the item."""
     leave_out_totals(ledger)
     details = ledger.kept.copy()

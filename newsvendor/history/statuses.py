@@ -20,7 +20,7 @@ from newsvendor.model import InputError, Ints
 RECENT, STALE = 30, 90  # days since an order
 
 
-class Status(IntEnum):
+class OrderStatus(IntEnum):
     """Where a row has several, the last of these counts."""
 
     PLACED = 0  # which does not tell whether more will come
@@ -31,7 +31,7 @@ class Status(IntEnum):
     CANCELLED = 5
 
 
-def status_words(given: Any) -> dict[str, Status]:
+def status_words(given: Any) -> dict[str, OrderStatus]:
     """The meaning of each label's key, with the user's own on top."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"statuses must map labels to meanings, not be {given!r:.60}")
@@ -41,7 +41,7 @@ def status_words(given: Any) -> dict[str, Status]:
         if meaning not in tuple(meanings):
             raise InputError(f"the status {label!r} must mean one of {', '.join(meanings)}")
     pairs = [*words.items(), *(given or {}).items()]
-    return {_key(str(word)): Status[meaning.upper()] for word, meaning in pairs}
+    return {_key(str(word)): OrderStatus[meaning.upper()] for word, meaning in pairs}
 
 
 def _key(label: str) -> str:
@@ -49,37 +49,37 @@ def _key(label: str) -> str:
     return key_of(label.replace("(", " ").replace("[", " ")) or label
 
 
-def statuses_of(ledger: Ledger, words: dict[str, Status]) -> Ints:
+def statuses_of(ledger: Ledger, words: dict[str, OrderStatus]) -> Ints:
     """Each row's status, by all the columns that tell of it."""
-    status = np.full(len(ledger.table), Status.PLACED)
+    status = np.full(len(ledger.table), OrderStatus.PLACED)
     for column in ledger.statuses.values():
-        meanings = [words.get(_key(label), Status.PLACED) for label in column.names]
+        meanings = [words.get(_key(label), OrderStatus.PLACED) for label in column.names]
         status = np.maximum(status, np.array(meanings)[column.codes])
     for role in FLAGS:
         flags = ledger.table.labels(role).renamed(str.casefold)
-        status = np.maximum(status, Status[role.upper()] * ~flags.among({"", *vocabulary.NO}))
+        status = np.maximum(status, OrderStatus[role.upper()] * ~flags.among({"", *vocabulary.NO}))
     return status
 
 
 def leave_out_void(ledger: Ledger, status: Ints) -> None:
     """Also give returns their sign."""
-    ledger.leave_out(status == Status.CANCELLED, "cancelled")
-    ledger.leave_out(status == Status.DRAFT, "never placed")
-    back = status == Status.RETURN
+    ledger.leave_out(status == OrderStatus.CANCELLED, "cancelled")
+    ledger.leave_out(status == OrderStatus.DRAFT, "never placed")
+    back = status == OrderStatus.RETURN
     ledger.delivered[back] = -np.abs(ledger.delivered[back])
     ledger.ordered[back] = -np.abs(ledger.ordered[back])
 
 
 def leave_out_open(
-    ledger: Ledger, status: Ints, dates: Labels, calendar: Calendar, words: dict[str, Status]
+    ledger: Ledger, status: Ints, dates: Labels, calendar: Calendar, words: dict[str, OrderStatus]
 ) -> None:
     """An order that is short counts once it is closed, or past its due date."""
     status = status.copy()
     np.maximum.at(status, ledger.joined_to, status)
     short = (ledger.ordered > 0) & ~(ledger.delivered >= ledger.ordered)
     warn_of_unknown(ledger, short, words)
-    short &= status < Status.CLOSED
-    nothing, is_open = short & ~(ledger.delivered > 0), short & (status == Status.OPEN)
+    short &= status < OrderStatus.CLOSED
+    nothing, is_open = short & ~(ledger.delivered > 0), short & (status == OrderStatus.OPEN)
 
     due, today = ledger.labels["due"].renamed(without_time), date.today().toordinal()
     verdicts = []
@@ -117,7 +117,7 @@ def leave_out_open(
         )
 
 
-def warn_of_unknown(ledger: Ledger, short: Mask, words: dict[str, Status]) -> None:
+def warn_of_unknown(ledger: Ledger, short: Mask, words: dict[str, OrderStatus]) -> None:
     """An order that arrived in full was placed and is done, unless it went back."""
     for j, column in ledger.statuses.items():
         unknown = {label for label in column.names[1:] if _key(label) not in words}

@@ -1,8 +1,9 @@
 """What the user states, and its closed forms, in NumPy. It knows nothing of cones or files."""
 
 from newsvendor.model.backup import Backup, mean_cost, worst_law
-from newsvendor.model.checks import Floats, InputError, Ints, require_type
+from newsvendor.model.checks import Floats, InputError, Ints, require_type, warn
 from newsvendor.model.constraint import Constraint, Loosening, Outcome, ShadowPrice, Standing
+from newsvendor.model.contracts import in_packs, packs_in
 from newsvendor.model.covariance import FactorCovariance
 from newsvendor.model.demand import Demand
 from newsvendor.model.describing import form_of, shape_of, stack_of
@@ -13,6 +14,7 @@ from newsvendor.model.joint import Joint, joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
 from newsvendor.model.portfolio import Portfolio
 from newsvendor.model.problem import (
+    DISCRETE_TERMS,
     Problem,
     cost_of_shortfall,
     is_covered,

@@ -1,5 +1,6 @@
 """Turn what users pass into floats, or say which field and supplier is wrong."""
 
+import warnings
 from collections.abc import Sequence
 from math import inf
 from typing import Any
@@ -18,6 +19,11 @@ set_field = object.__setattr__  # how a frozen dataclass's own __init__ stores a
 
 class InputError(ValueError):
     """What the caller gave cannot be used. Any other ValueError is a fault of ours."""
+
+
+def warn(message: str) -> None:
+    """What the caller gave can be used, but may not be what was meant."""
+    warnings.warn(message, stacklevel=3)
 
 
 def supplier_label(names: Names, i: int) -> str:

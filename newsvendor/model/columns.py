@@ -13,7 +13,7 @@ from newsvendor.model.checks import Floats, Ints
 from newsvendor.model.form import EXCESS_LIMIT, LIMIT, LOSS, Form
 
 
-class Offers(NamedTuple):
+class OfferColumns(NamedTuple):
     """A row for each offer, product by product."""
 
     cost: Floats
@@ -24,7 +24,7 @@ class Offers(NamedTuple):
     loadings: Floats  # offers × r
 
 
-class Products(NamedTuple):
+class ProductColumns(NamedTuple):
     """A value for each product. Those of a limit are NaN if it has none."""
 
     position: Ints  # in the catalogue
@@ -53,17 +53,19 @@ class Products(NamedTuple):
 
 
 def rows_of(columns: Any, rows: Any) -> Any:
-    """Some rows of `Offers` or `Products`."""
+    """Some rows of `OfferColumns` or `ProductColumns`."""
     return columns._make(column[rows] for column in columns)
 
 
-def joined(parts: Sequence[Any]) -> Any:
-    """Several `Offers`, or several `Products`, end to end."""
+def end_to_end(parts: Sequence[Any]) -> Any:
+    """Several `OfferColumns`, or several `ProductColumns`, end to end."""
     first = parts[0]
     return first if len(parts) == 1 else first._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def stacks_of(products: Products, offers: Offers, most: int) -> Iterator[tuple[Products, Form]]:
+def stacks_of(
+    products: ProductColumns, offers: OfferColumns, most: int
+) -> Iterator[tuple[ProductColumns, Form]]:
     """Products of one shape with their forms, about `most` offers at a time."""
     starts = np.cumsum(products.offers) - products.offers
     shapes = products.offers
@@ -77,7 +79,7 @@ def stacks_of(products: Products, offers: Offers, most: int) -> Iterator[tuple[P
             yield some, _stack(some, rows_of(offers, starts[members, None] + np.arange(size)))
 
 
-def _stack(products: Products, offers: Offers) -> Form:
+def _stack(products: ProductColumns, offers: OfferColumns) -> Form:
     """`offers` have a row for each product, and a column for each of its offers."""
     count, size, rank = offers.loadings.shape
     served, budgeted, filled = (

@@ -109,12 +109,12 @@ class Constraint:
         return False
 
     @property
-    def seats(self) -> int | None:
+    def most_suppliers(self) -> int | None:
         """The most suppliers that it allows."""
         return None
 
     @property
-    def seats_needed(self) -> float:
+    def fewest_suppliers(self) -> float:
         """The fewest suppliers with which it allows any delivery."""
         return 0.0
 

@@ -49,3 +49,17 @@ def checked_breaks(given: Any, places: Mapping[str, int], names: Names) -> Break
                     f"{whose} must start above 0 and rise, but {after:g} follows {before:g}"
                 )
     return {i: tiers for i, tiers in breaks.items() if tiers}
+
+
+def in_packs(orders: Floats, pack: Floats, rounding: np.ufunc) -> Floats:
+    """Rounded up or down to whole packs, where there are any. A rounding error is not a pack."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        packs = orders / pack
+        nearest = np.rint(packs)
+        packs = np.where(np.abs(packs - nearest) <= 1e-11 * nearest, nearest, rounding(packs))
+        return np.where(pack > 0, packs * pack, orders)
+
+
+def packs_in(orders: Floats, pack: Floats) -> Floats:
+    """The nearest number of whole packs, or 0 where any amount is sold."""
+    return np.rint(orders / np.where(pack > 0, pack, inf))

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newsvendor.model import checks
+from newsvendor.model.alignment import own_copy
 from newsvendor.model.checks import Floats, InputError, set_field
 from newsvendor.model.covariance import demand_loadings
-from newsvendor.model.labels import own_copy
 from newsvendor.model.suppliers import Suppliers, in_order, label_of, require
 
 

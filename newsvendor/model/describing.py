@@ -54,7 +54,7 @@ def shape_of(problem: Problem) -> Hashable:
     suppliers, kinds = problem.suppliers, map(type, problem.constraints)
     backup = problem.backup and (penalties(problem)[1] > 0, is_covered(problem))
     absent = problem._noise is None, suppliers._order_cost is None
-    discrete = suppliers._lumpy, problem._seats
+    discrete = suppliers._discrete, problem._most_suppliers
     return suppliers._factors.shape, suppliers._triangular, backup, absent, discrete, *kinds
 
 

@@ -136,6 +136,16 @@ class Form(NamedTuple):
             cost=cost, spend=np.where(self.losses["at_cost"][1:, None], cost, self.spend)
         )
 
+    def with_loss(self, weights: Floats, **fields: Any) -> "Form":
+        loss = np.zeros((*self.losses.shape[:-1], 1), LOSS)
+        for name, value in fields.items():
+            loss[name] = value
+        return self._replace(
+            spend=np.concatenate([self.spend, weights[..., None, :]], -2),
+            offsets=np.concatenate([self.offsets, 0 * self.offsets[..., :1, :]], -2),
+            losses=np.concatenate([self.losses, loss], -1, dtype=LOSS),
+        )
+
     def take(self, members: Ints) -> "Form":
         """Some forms of a stack."""
         return Form._make(f[members] if isinstance(f, np.ndarray) else f for f in self)

@@ -1,7 +1,6 @@
-"""A horizon as the forms of its periods, joined by the stock; and the closed forms of a policy.
+"""A horizon as the forms of its periods, joined by the stock.
 
-Each period has one priced loss: the shortfall Sₜ of all periods so far. With ξᵣ the surprise in
-period r's shortfall, over its deviation vᵣ, an order placed in t is  q + Σ Y[t, r] ξᵣ.
+Each period has one priced loss: the shortfall Sₜ of all periods so far.
 """
 
 from math import hypot, inf
@@ -13,7 +12,6 @@ from newsvendor.model.checks import Floats, Ints
 from newsvendor.model.describing import form_of
 from newsvendor.model.form import Form, Records
 from newsvendor.model.horizon import Horizon, problems_of
-from newsvendor.model.loss import TIGHT, Loss
 
 MEMORY = 3  # the periods to whose surprises a flexible order responds
 
@@ -123,95 +121,6 @@ def _implied_odds(form: Form) -> float:
     return (k + hypot(1, k)) ** 2
 
 
-class Policy(NamedTuple):
-    """By the period of ordering and the supplier."""
-
-    orders: Floats
-    responses: Floats  # Y: to the surprise of one period before, of two, and so on
-    cost: Floats  # per delivered unit
-
-
-class Course(NamedTuple):
-    """What follows from a policy."""
-
-    losses: list[list[Loss]]  # by period: the shortfall so far, then each budget's overspend
-    profit: float  # in the worst case if the orders are firm; before fixed costs
-    missed: Floats  # by period: the most by which a limit on the shortfall is passed
-    kept: bool  # whether every limit holds that cannot be missed at a price
-
-
-def course_of(periods: Periods, policy: Policy) -> Course:
-    form, (orders, responses, cost) = periods.form, policy
-    delivered = periods.arrivals(orders) @ form.mean
-    mean, std = np.cumsum(periods.needed - delivered), _spreads(periods, policy)
-    size = periods.unit + np.abs(periods.needed).cumsum() + std
-    exact = np.abs(mean) + std <= TIGHT * periods.unit  # sure supply that meets demand is not short
-    moments = [(np.where(exact, 0.0, mean), np.where(exact, 0.0, std), size)]
-    moments += (_overspend(periods, policy, k) for k in range(1, form.losses.size))
-    means, stds, sizes = np.transpose(moments, (1, 2, 0))
-
-    short, swing = _excess(mean, std), np.linalg.norm(responses, axis=2)
-    room = np.where(form.upper < inf, np.maximum(form.upper - orders, 0), 0.0)
-    outlay = (cost * form.mean + prepaid(form)) * orders
-    outlay += periods.under * _excess(-orders, swing) + periods.over * _excess(-room, swing)
-    profit = periods.sure_profit - outlay.sum() - periods.salvage @ mean - periods.penalty @ short
-
-    which = form.limits["loss"]
-    passed = means[:, which] + periods.limits["factor"] * stds[:, which] - periods.limits["bound"]
-    unfilled = short[:, None] - periods.excess_limits["bound"]
-    missed = np.hstack([passed[:, which == 0], unfilled]).max(axis=1, initial=0.0)
-    kept = (passed <= TIGHT * sizes[:, which])[:, which > 0].all()
-    kept &= periods.miss < inf or (missed <= TIGHT * size).all()
-    losses = [[Loss(*one) for one in row] for row in np.stack([means, stds, sizes], 2).tolist()]
-    return Course(losses, float(profit), missed, bool(kept))
-
-
-def surprises(periods: Periods, policy: Policy) -> Floats:
-    """v: the deviation of each period's own demand less deliveries."""
-    form, arriving = periods.form, periods.arrivals(policy.orders) + periods.due
-    variance = periods.residual**2 + _squares(periods.own_offset - form.own * arriving)
-    variance += _squares(periods.offsets - arriving @ form.factors.T)
-    variance += periods.arrivals(_squares(policy.responses)) @ form.own**2
-    for age, loadings in _responses_by_age(periods, policy, form.factors.T).items():
-        variance[age:] += _squares(loadings)
-    return np.sqrt(variance)
-
-
-def _spreads(periods: Periods, policy: Policy) -> Floats:
-    """The deviation of each Sₜ: what the orders have yet to make up of each surprise so far."""
-    left = surprises(periods, policy)
-    steps = left**2  # of the variance, from one period to the next
-    for age, made_up in _responses_by_age(periods, policy, periods.form.mean[:, None]).items():
-        before = left[:-age] ** 2
-        left[:-age] -= made_up[:, 0]
-        steps[age:] += left[:-age] ** 2 - before
-    return np.sqrt(np.maximum(steps.cumsum(), 0))
-
-
-def _responses_by_age(periods: Periods, policy: Policy, weights: Floats) -> dict[int, Floats]:
-    """Σ weights × Y[·, r] for each r, over the orders that arrive `age` periods after r."""
-    sums: dict[int, Any] = {}
-    for lead in np.unique(periods.lead).tolist():
-        who, last = periods.lead == lead, periods.length - lead
-        for lag in range(1, min(periods.memory + 1, last)):
-            part = policy.responses[lag:last, who, lag - 1] @ weights[who]
-            sums[lead + lag] = sums.get(lead + lag, 0.0) + part
-    return dict(sorted(sums.items()))
-
-
-def _overspend(periods: Periods, policy: Policy, k: int) -> tuple[Floats, Floats, Floats]:
-    """Of the orders placed in each period. Yields of different periods are uncorrelated."""
-    form, loss = periods.form, periods.form.losses[k]
-    weights, per_order = budget_weights(form, k, policy.cost, slice(None))
-    parts = np.concatenate([policy.orders[None], np.moveaxis(policy.responses, 2, 0)])
-    spend, amounts = (parts * per_order).sum(axis=2), parts * weights
-    variance = _squares(amounts * form.own).sum(axis=0) + _squares(spend[1:].T)
-    for who in periods.lead == np.unique(periods.lead)[:, None]:
-        variance += _squares(amounts[..., who] @ form.factors[:, who].T).sum(axis=0)
-    size = abs(loss.constant) + spend[0] + periods.unit * weights.max()
-    return loss.constant + spend[0], np.sqrt(variance), size
-
-
 def budget_weights(form: Form, k: int, cost: Floats, who: Any) -> tuple[Floats, Floats]:
     """What a unit delivered adds to loss k, and a unit ordered to its mean, at these unit costs."""
     if form.losses[k].at_cost:
@@ -221,11 +130,3 @@ def budget_weights(form: Form, k: int, cost: Floats, who: Any) -> tuple[Floats, 
 
 def prepaid(form: Form) -> Floats:
     return form.order_cost if form.order_cost.size else np.zeros(form.size)
-
-
-def _excess(mean: Floats, std: Floats) -> Floats:
-    return (mean + np.hypot(mean, std)) / 2
-
-
-def _squares(values: Floats) -> Floats:
-    return np.square(values).sum(axis=-1)

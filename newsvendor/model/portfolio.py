@@ -9,7 +9,7 @@ import numpy as np
 
 from newsvendor.model import checks
 from newsvendor.model.checks import Floats, InputError, Ints
-from newsvendor.model.form import LOSS, Form
+from newsvendor.model.form import Form
 from newsvendor.model.problem import Problem
 from newsvendor.model.risk_limits import Budget
 
@@ -114,18 +114,7 @@ def shared_of(portfolio: Portfolio) -> Shared:
 def with_shared_spend(form: Form, budget: Budget) -> Form:
     """A form, or a stack, with one more loss: its spend, which has no limit of its own."""
     weights = form.cost if budget.unit_cost is None else np.full(form.cost.shape, budget.unit_cost)
-    return with_loss(form, weights, at_cost=budget.unit_cost is None)
-
-
-def with_loss(form: Form, weights: Floats, **fields: Any) -> Form:
-    loss = np.zeros((*form.losses.shape[:-1], 1), LOSS)
-    for name, value in fields.items():
-        loss[name] = value
-    return form._replace(
-        spend=np.concatenate([form.spend, weights[..., None, :]], -2),
-        offsets=np.concatenate([form.offsets, 0 * form.offsets[..., :1, :]], -2),
-        losses=np.concatenate([form.losses, loss], -1, dtype=LOSS),
-    )
+    return form.with_loss(weights, at_cost=budget.unit_cost is None)
 
 
 def _refuse_search(limit: Any, product: Any) -> None:

@@ -14,13 +14,16 @@ from newsvendor.model.suppliers import Suppliers, fixed_costs, unit_costs
 
 # A backup of this multiple of demand moves no order by running out, and would spoil the scaling.
 ENDLESS = 1e4
+DISCRETE_TERMS = (
+    "minimum orders, fixed costs, packs, price breaks or a limit on the number of suppliers"
+)
 
 
 class _Derived:
     """What a problem works out from its fields."""
 
     _noise: DemandNoise | None  # None if demand is uncorrelated with the yields
-    _seats: int | None  # the tightest limit on the number of suppliers
+    _most_suppliers: int | None  # the tightest limit on the number of suppliers
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -93,13 +96,15 @@ class Problem(_Derived):
                     f"({salvage:g}) and price + shortage_cost ({price + shortage_cost:g})"
                 )
         constraints = (constraints,) if isinstance(constraints, Constraint) else tuple(constraints)
-        seats = None
+        tightest = None
         for constraint in constraints:
             if not isinstance(constraint, Constraint):
                 raise TypeError(f"constraints has {constraint!r}, which is not a constraint")
             constraint.check(suppliers)
-            if (most := constraint.seats) is not None and (seats is None or most < seats):
-                seats = most
+            if (most := constraint.most_suppliers) is not None and (
+                tightest is None or most < tightest
+            ):
+                tightest = most
         noise = None if demand.yield_correlation is None else split_noise(demand, suppliers)
         set_field(self, "suppliers", suppliers)
         set_field(self, "demand", demand)
@@ -111,7 +116,7 @@ class Problem(_Derived):
             set_field(self, "stock", checks.number("stock", stock, 0))
             set_field(self, "backup", backup)
         set_field(self, "_noise", noise)
-        set_field(self, "_seats", seats)
+        set_field(self, "_most_suppliers", tightest)
 
 
 def is_covered(problem: Problem) -> bool:
@@ -143,15 +148,15 @@ def cost_of_shortfall(problem: Problem, shortfall: Floats) -> Floats:
 
 def most_suppliers(problem: Problem) -> int:
     count = len(problem.suppliers)
-    return count if problem._seats is None else min(problem._seats, count)
+    return count if problem._most_suppliers is None else min(problem._most_suppliers, count)
 
 
 def is_discrete(problem: Problem) -> bool:
     """Whether using a supplier, a price tier or a pack is a decision, which is not convex."""
     suppliers = problem.suppliers
-    if suppliers._lumpy:
+    if suppliers._discrete:
         return True
-    return problem._seats is not None and problem._seats < len(suppliers)
+    return problem._most_suppliers is not None and problem._most_suppliers < len(suppliers)
 
 
 def profit_of(problem: Problem, orders: Floats, demand: Floats, yields: Floats) -> Floats:

@@ -5,6 +5,7 @@ from math import hypot, inf
 from typing import Any, Literal
 
 from newsvendor.model import checks
+from newsvendor.model.alignment import own_copy
 from newsvendor.model.checks import Floats, InputError, set_field
 from newsvendor.model.constraint import (
     NUDGE,
@@ -16,7 +17,6 @@ from newsvendor.model.constraint import (
     last_digit,
 )
 from newsvendor.model.form import Draft
-from newsvendor.model.labels import own_copy
 from newsvendor.model.loss import TIGHT, Loss, cvar_factor, var_factor
 from newsvendor.model.shapes import (
     Calibration,

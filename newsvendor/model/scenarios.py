@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from newsvendor.model import checks
+from newsvendor.model.alignment import aligned, labels_of
 from newsvendor.model.checks import Floats, InputError, require_type
-from newsvendor.model.labels import aligned, labels_of
 from newsvendor.model.suppliers import Suppliers, in_order
 
 

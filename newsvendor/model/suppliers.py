@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from newsvendor.model import checks, contracts, covariance
+from newsvendor.model.alignment import Aligner, labels_of
 from newsvendor.model.checks import Floats, InputError, Ints, read_only
 from newsvendor.model.covariance import FactorCovariance
-from newsvendor.model.labels import Labels, labels_of
 
 PLAIN = {np.ndarray, type(None)}
 NO_BREAKS: contracts.Breaks = {}
@@ -60,7 +60,15 @@ class Suppliers:
 
     __slots__ = (
         *("_cost", "_mean", "_own", "_factors", "_triangular", "_capacity"),
-        *("_order_cost", "_min_order", "_fixed_cost", "_pack", "_breaks", "_lumpy", "_lead_time"),
+        *(
+            "_order_cost",
+            "_min_order",
+            "_fixed_cost",
+            "_pack",
+            "_breaks",
+            "_discrete",
+            "_lead_time",
+        ),
         *("_names", "_index", "_positions"),
     )
     _own: Floats
@@ -102,7 +110,7 @@ class Suppliers:
             if not PLAIN.issuperset(map(type, given + others)) and any(
                 map(labels_of, given + others)
             ):
-                order = Labels(labels, labels_of(names))
+                order = Aligner(labels, labels_of(names))
                 fields = "cost", "yield_mean", std_field, "capacity", "min_order", "fixed_cost"
                 arranged = map(order.adopt, (*fields, "loadings"), given)
                 cost, yield_mean, yield_std, capacity, min_order, fixed_cost, loadings = arranged
@@ -126,7 +134,7 @@ class Suppliers:
             root = self._own, _no_factors(count), False
         self._own, self._factors, self._triangular = root
         self._order_cost = self._min_order = self._fixed_cost = self._pack = None
-        self._breaks, self._lumpy, self._lead_time = NO_BREAKS, False, None
+        self._breaks, self._discrete, self._lead_time = NO_BREAKS, False, None
         if lead_time is not None:
             self._lead_time = lead = amounts_for(self, "lead_time", lead_time)
             require(self, "lead_time", lead, lead % 1 == 0, "a whole number of periods")
@@ -144,7 +152,7 @@ class Suppliers:
         if breaks is not None:
             self._breaks = contracts.checked_breaks(breaks, self._places(), self._names)
         within_reach = any(tiers[0][0] <= self._capacity[i] for i, tiers in self._breaks.items())
-        self._lumpy = within_reach or any(
+        self._discrete = within_reach or any(
             map(np.any, (self.min_order, self.fixed_cost, self.pack_size))
         )
 
@@ -316,7 +324,7 @@ def label_of(suppliers: Suppliers, i: int) -> str:
 
 def in_order(suppliers: Suppliers, field: str, values: Any, axis: int = 0) -> Any:
     """`values` in the suppliers' order, if it has labels."""
-    return Labels(suppliers._names, suppliers._index).arrange(field, values, axis)
+    return Aligner(suppliers._names, suppliers._index).arrange(field, values, axis)
 
 
 def amounts_for(suppliers: Suppliers, field: str, values: Any) -> Floats:

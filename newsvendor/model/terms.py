@@ -9,10 +9,10 @@ from typing import Any, Literal
 import numpy as np
 
 from newsvendor.model import checks
+from newsvendor.model.alignment import own_copy
 from newsvendor.model.checks import Floats, InputError, Ints
 from newsvendor.model.constraint import NUDGE, Constraint, Loosening, Reach, Standing, last_digit
 from newsvendor.model.form import Draft, Sums
-from newsvendor.model.labels import own_copy
 from newsvendor.model.loss import TIGHT
 from newsvendor.model.suppliers import Suppliers, in_order, label_of
 
@@ -268,7 +268,7 @@ class MaxShare(LinearTerm):
         return f"the largest share of {100 * self.share:.6g}% for {whom}"
 
     @property
-    def seats_needed(self) -> float:
+    def fewest_suppliers(self) -> float:
         return 0.0 if self.suppliers else 1 / self.share if self.share else inf
 
     def worth(self, at: Standing, multiplier: float, marginal_profit: Floats) -> float:
@@ -319,7 +319,7 @@ class MaxSuppliers(Constraint):
         return f"the limit of {self.count} supplier{'s' * (self.count != 1)}"
 
     @property
-    def seats(self) -> int:
+    def most_suppliers(self) -> int:
         return self.count
 
     def outcome(self, at: Standing) -> TermOutcome:

@@ -9,10 +9,10 @@ import numpy as np
 
 import socp
 from newsvendor.algorithms.direct import failure
-from newsvendor.algorithms.solution import AIM, Options, Proof, Solution
+from newsvendor.algorithms.solution import AIM, CONVEX, UNCONFIRMED, Options, Proof, Solution
 from newsvendor.errors import SolverError
 from newsvendor.formulation import (
-    Group,
+    ProductGroup,
     SideBySide,
     Writer,
     layout_of,
@@ -53,14 +53,13 @@ def solve_convex(
     for share in SNAPPING:
         solutions, loads, size, spend = _gathered(portfolio, joint, result, share)
         room = (shared_of(portfolio).capacity - loads) / np.maximum(size, loads)
-        left = allowed(portfolio) - spend
+        left = budget_bound(portfolio) - spend
         if np.all(room >= -TIGHT / 10) and left >= -TIGHT / 10 * abs(spend):
             values, value = joint.prices(result)
             values[room > 100 * TIGHT] = 0
             value = value if left <= 100 * TIGHT * abs(spend) else 0.0
-            proof = Proof(0.0, 0, None)
-            return Allocation(solutions, loads, spend, values, value, result.iterations, proof)
-    raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+            return Allocation(solutions, loads, spend, values, value, result.iterations, CONVEX)
+    raise SolverError(UNCONFIRMED)
 
 
 def _gathered(
@@ -83,7 +82,7 @@ def _gathered(
     return solutions, loads, size, spend
 
 
-def allowed(portfolio: Portfolio) -> float:
+def budget_bound(portfolio: Portfolio) -> float:
     """The right side of the budget."""
     return portfolio.budget.limit + float(portfolio.budget.cvar_limit) if portfolio.budget else inf
 
@@ -96,8 +95,8 @@ def program_for(portfolio: Portfolio, forms: list[Form] | None = None) -> SideBy
         stacked = form.cost.ndim > 1
         program = Writer(layout_of(form), members.size).write(form) if stacked else program_of(form)
         offers = shared.first[members, None] + np.arange(form.size)
-        groups.append(Group(members, form, program, shared.supplier[offers]))
-    limit = None if budget is None else (budget.factor, allowed(portfolio))
+        groups.append(ProductGroup(members, form, program, shared.supplier[offers]))
+    limit = None if budget is None else (budget.factor, budget_bound(portfolio))
     return SideBySide(groups, shared.capacity, limit)
 
 
@@ -113,11 +112,11 @@ def _stacks(portfolio: Portfolio) -> Iterator[tuple[Ints, Form]]:
             yield from ((np.array([k]), form_of(problems[k])) for k in members)
 
 
-def _settled(group: Group, x: Floats, z: Floats) -> tuple[Any, ...]:
+def _settled(group: ProductGroup, x: Floats, z: Floats) -> tuple[Any, ...]:
     """Orders, moments and outlays, with a row for each product. An outlay of NaN is a failure."""
     if group.form.cost.ndim > 1:
         return settle_stack(group.form, group.program, x, z, strict=False)
     found = settled_orders(group.form, group.program, x[0], z[0], strict=False)
     if found is None:
-        raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+        raise SolverError(UNCONFIRMED)
     return tuple(np.array([part]) for part in found)

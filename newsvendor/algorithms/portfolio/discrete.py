@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from newsvendor.algorithms.portfolio.convex import Allocation, allowed, solve_convex
+from newsvendor.algorithms.portfolio.convex import Allocation, budget_bound, solve_convex
 from newsvendor.algorithms.portfolio.mixing import SLIGHT, Mix, mixed, whole_plans
 from newsvendor.algorithms.portfolio.pricing import Product, Proposal, Range
 from newsvendor.algorithms.portfolio.quote import Quote
@@ -36,21 +36,21 @@ class Node(NamedTuple):
 
 
 def solve_discrete(portfolio: Portfolio, options: Options) -> Allocation:
-    search = Search(portfolio, options)
-    interruption = run_search(search, options)
-    assert search.best is not None
-    usage = np.sum([plan.usage for plan in search.best], axis=0)
-    proof = Proof(search.gap, search.nodes, interruption)
-    solutions = [plan.solution for plan in search.best]
+    tree = PortfolioTree(portfolio, options)
+    interruption = run_search(tree, options)
+    assert tree.best is not None
+    usage = np.sum([plan.usage for plan in tree.best], axis=0)
+    proof = Proof(tree.gap, tree.nodes, interruption)
+    solutions = [plan.solution for plan in tree.best]
     return Allocation(solutions, usage[:-1], usage.item(-1), None, None, 0, proof)
 
 
-class Search:
+class PortfolioTree:
     def __init__(self, portfolio: Portfolio, options: Options) -> None:
         self._portfolio, self._gap = portfolio, max(options.gap, 10 * FINEST_GAP)
         self._options = options.unwatched()._replace(gap=self._gap, progress=None)
         self._products = [Product(portfolio, *it) for it in enumerate(portfolio.products.values())]
-        self._limits = np.append(shared_of(portfolio).capacity, allowed(portfolio))
+        self._limits = np.append(shared_of(portfolio).capacity, budget_bound(portfolio))
         sizes = np.array([product.size for product in self._products])
         self._size, self._shares = float(sizes.sum()), np.sqrt(sizes) / np.sqrt(sizes).sum()
         self.best: list[Proposal] | None = None

@@ -1,87 +1,12 @@
-"""A portfolio's best orders, or the cause of its having none."""
+"""Choose the algorithm for a portfolio."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
-
-import numpy as np
-
-import socp
-from newsvendor.algorithms.diagnosis import ANY_PLAN, TIME_LIMIT
-from newsvendor.algorithms.many import solutions_of
-from newsvendor.algorithms.portfolio.convex import Allocation, program_for, solve_convex
+from newsvendor.algorithms.portfolio.convex import Allocation, solve_convex
 from newsvendor.algorithms.portfolio.discrete import solve_discrete
 from newsvendor.algorithms.solution import Options
-from newsvendor.errors import InfeasibleError, SolverError, UnboundedError
 from newsvendor.model import is_discrete
-from newsvendor.model.constraint import last_digit
-from newsvendor.model.portfolio import Portfolio, shared_of
-
-
-class Cause(NamedTuple):
-    """One of: products that fail alone; the budget; or suppliers' capacities. Empty if unknown."""
-
-    products: tuple[tuple[Any, Exception], ...] = ()
-    budget: bool = False
-    smallest_budget: float | None = None
-    suppliers: tuple[str, ...] = ()
+from newsvendor.model.portfolio import Portfolio
 
 
 def best_allocation(portfolio: Portfolio, options: Options) -> Allocation:
     discrete = any(map(is_discrete, portfolio.products.values()))
     return (solve_discrete if discrete else solve_convex)(portfolio, options.from_now())
-
-
-def failing_alone(portfolio: Portfolio, kind: type, options: Options) -> Cause:
-    chunks = solutions_of(list(portfolio.products.values()), None, options._replace(gap=ANY_PLAN))
-    attempts = (attempt for _, some, _ in chunks for attempt in some)
-    pairs = zip(portfolio.products, attempts, strict=True)
-    return Cause(tuple((name, got) for name, got in pairs if isinstance(got, kind)))  # type: ignore
-
-
-def cause_of_none(portfolio: Portfolio, time_limit: float) -> Cause:
-    options = Options(gap=ANY_PLAN, time_limit=min(time_limit, TIME_LIMIT)).from_now()
-
-    def has_plan(**changes: Any) -> bool | None:
-        try:
-            best_allocation(
-                replace(portfolio, **changes), options._replace(time_limit=options.seconds_left)
-            )
-        except (InfeasibleError, UnboundedError) as error:
-            return isinstance(error, UnboundedError)
-        except SolverError:
-            return None
-        return True
-
-    if (alone := failing_alone(portfolio, InfeasibleError, options)).products:
-        return alone
-    if portfolio.budget is not None and (without := has_plan(budget=None)) is not False:
-        least = _least_budget(portfolio, options) if without else None
-        works = least is not None and has_plan(budget=replace(portfolio.budget, limit=least))
-        return Cause(budget=bool(without), smallest_budget=least if works else None)
-
-    # Drop capacities, in blocks while that works, for as long as there is still no plan.
-    capacity = dict(portfolio.capacity or {})
-    blocks = [list(capacity)]
-    while blocks and options.seconds_left:
-        block = blocks.pop()
-        rest = {name: most for name, most in capacity.items() if name not in set(block)}
-        if rest and has_plan(budget=None, capacity=rest) is False:
-            capacity = rest
-        elif len(block) > 1:
-            blocks += block[: len(block) // 2], block[len(block) // 2 :]
-    return Cause(suppliers=tuple(capacity))
-
-
-def _least_budget(portfolio: Portfolio, options: Options) -> float | None:
-    """With any discrete terms left out, and rounded up to five digits."""
-    assert portfolio.budget is not None
-    joint = program_for(portfolio)
-    (c, unit), (_, G, h, *rest) = joint.spend(), joint.arguments
-    h = h.copy()
-    h[np.isfinite(shared_of(portfolio).capacity).sum()] = np.inf
-    result = socp.solve(c, G, h, *rest, **options.for_engine())
-    least = result.objective * unit - float(portfolio.budget.cvar_limit)
-    if result.status != socp.Status.OPTIMAL or least <= 0:
-        return None
-    step = last_digit(least, 5)
-    return float(f"{np.ceil(least * (1 + 1e-6) / step) * step:.14g}")

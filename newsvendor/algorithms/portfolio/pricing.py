@@ -18,11 +18,12 @@ from newsvendor.model import (
     form_of,
     is_discrete,
     name_of,
+    packs_in,
     tiers_at,
     unit_costs,
 )
 from newsvendor.model.form import LIMIT
-from newsvendor.model.portfolio import Portfolio, shared_of, with_loss, with_shared_spend
+from newsvendor.model.portfolio import Portfolio, shared_of, with_shared_spend
 
 RATIONED_NODES = 10
 
@@ -43,6 +44,7 @@ class Product:
             with_shared_spend(self.own_form, self._budget) if self._budget else self.own_form
         )
         self._supplier = shared.supplier[shared.first[index] : shared.first[index + 1]]
+        self._offers = Offers(problem.suppliers, self.own_form)
         self._rows = len(shared.names) + 1
         self._by_orders: dict[bytes, Proposal] = {}
         self._priced: dict[bytes, tuple[float, float]] = {}
@@ -70,7 +72,7 @@ class Product:
             form.losses[-1].on_deviation = prices[-1] * self._budget.factor
         if (tolls := prices[self._supplier]).any():  # a loss's weights are per delivered unit
             weights = np.divide(tolls, form.mean, np.zeros(form.size), where=form.mean > 0)
-            form = with_loss(form, weights, on_mean=1.0)
+            form = form.with_loss(weights, on_mean=1.0)
         scale = max(abs(self._net), 0.01 * self.size)
         known = max(self.known(within), key=lambda p: p.profit - p.usage @ prices, default=None)
         start = known.solution.orders if known else None
@@ -107,8 +109,7 @@ class Product:
 
     def relaxed(self) -> Form:
         """Orders of any size, at each supplier's lowest price."""
-        offers = Offers(self.problem.suppliers, self.own_form)
-        lowest = self.own_form.cost.copy()
+        offers, lowest = self._offers, self.own_form.cost.copy()
         np.minimum.at(lowest, offers.supplier, offers.cost)
         return self.own_form.with_costs(lowest)
 
@@ -117,7 +118,7 @@ class Product:
         suppliers = self.problem.suppliers
         if not is_discrete(self.problem):
             return np.zeros(orders.size, int)
-        packs = np.rint(orders / np.where(suppliers.pack_size > 0, suppliers.pack_size, inf))
+        packs = packs_in(orders, suppliers.pack_size)
         return ((orders > 0) + tiers_at(suppliers, orders) + packs).astype(int)
 
     def boundary(self, i: int, low: float, mean: float, high: float) -> tuple[float, float]:
@@ -137,7 +138,7 @@ class Product:
         suppliers, form = self.problem.suppliers, self.own_form
         if not is_discrete(self.problem):
             return form
-        offers = Offers(suppliers, form)
+        offers = self._offers
         offer = offers.taken(orders)
         fixed = (orders == 0) | (suppliers.pack_size > 0)
         lower, upper = (np.where(fixed, orders, end[offer]) for end in (offers.least, offers.upper))

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newsvendor.algorithms.schedules.convex import Scheduled, solve_periods
-from newsvendor.algorithms.search.offers import Offers, in_packs
+from newsvendor.algorithms.search.offers import Offers
 from newsvendor.algorithms.search.run import FINEST_GAP, run_search
 from newsvendor.algorithms.solution import Options, Proof
 from newsvendor.errors import InfeasibleError, SolverError
 from newsvendor.formulation.horizon import Opening
-from newsvendor.model import Floats, Suppliers
+from newsvendor.model import Floats, Suppliers, in_packs
 from newsvendor.model.periods import Periods
 
 CLOSE = 1e-7  # in typical demands: an order this near a whole pack or a minimum is on it
@@ -31,7 +31,7 @@ class Node(NamedTuple):
 
 
 def best_under_terms(periods: Periods, suppliers: Suppliers, options: Options) -> Scheduled:
-    tree = Tree(periods, suppliers, options)
+    tree = ScheduleTree(periods, suppliers, options)
     interruption = run_search(tree, options)
     assert tree.best is not None
     return tree.best._replace(
@@ -39,7 +39,7 @@ def best_under_terms(periods: Periods, suppliers: Suppliers, options: Options) -
     )
 
 
-class Tree:
+class ScheduleTree:
     """Best bound first, with a rounding now and then."""
 
     def __init__(self, periods: Periods, suppliers: Suppliers, options: Options) -> None:

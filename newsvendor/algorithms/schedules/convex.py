@@ -7,23 +7,24 @@ import numpy as np
 
 import socp
 from newsvendor.algorithms.direct import failure
-from newsvendor.algorithms.solution import AIM, Options, Proof
+from newsvendor.algorithms.solution import AIM, CONVEX, UNCONFIRMED, Options, Proof
 from newsvendor.errors import SolverError
 from newsvendor.formulation.horizon import HorizonProgram, Opening
 from newsvendor.model import TIGHT, Floats
-from newsvendor.model.periods import Course, Periods, Policy, course_of, surprises
+from newsvendor.model.decision_rule import DecisionRule, Trajectory, surprises, trajectory_of
+from newsvendor.model.periods import Periods
 
 # Orders this near a bound, in typical demands, go onto it: the first that the closed forms confirm.
 SNAPS = (1e-5, 1e-6, 1e-7, 1e-9, 0.0)
 
 
 class Scheduled(NamedTuple):
-    policy: Policy
-    course: Course
+    rule: DecisionRule
+    trajectory: Trajectory
     opening: Floats  # the orders of the `Opening`
     value: float  # what was maximised: the profit, less surcharges and the price of any miss
     iterations: int
-    proof: Proof = Proof(0.0, 0, None)
+    proof: Proof = CONVEX
 
 
 def solve_periods(periods: Periods, opening: Opening, options: Options) -> Scheduled:
@@ -38,25 +39,25 @@ def solve_periods(periods: Periods, opening: Opening, options: Options) -> Sched
     if result.error > TIGHT:
         raise failure(result)
     for near in SNAPS:
-        policy, now = program.policy_at(result.x, near)
-        policy = _tightened(periods, policy, program.unit * result.x[program.surprise])
-        course = course_of(periods, policy)
-        value = course.profit - float(opening.surcharge @ now)
+        rule, now = program.rule_at(result.x, near)
+        rule = _tightened(periods, rule, program.unit * result.x[program.surprise])
+        trajectory = trajectory_of(periods, rule)
+        value = trajectory.profit - float(opening.surcharge @ now)
         if periods.miss < inf:
-            value -= periods.miss * float(course.missed.sum())
-        if course.kept and abs(value - promised) <= allowed:
-            return Scheduled(policy, course, now, value, result.iterations)
-    raise SolverError("the engine's answer is not accurate enough to pass the closed forms")
+            value -= periods.miss * float(trajectory.missed.sum())
+        if trajectory.kept and abs(value - promised) <= allowed:
+            return Scheduled(rule, trajectory, now, value, result.iterations)
+    raise SolverError(UNCONFIRMED)
 
 
-def _tightened(periods: Periods, policy: Policy, allowed_for: Floats) -> Policy:
+def _tightened(periods: Periods, rule: DecisionRule, allowed_for: Floats) -> DecisionRule:
     """Where nothing prices it, the program may overstate a surprise, and the responses with it."""
     cause = np.maximum(np.arange(periods.length)[:, None] - 1 - np.arange(periods.memory), 0)
-    stated, before = policy.responses, allowed_for
+    stated, before = rule.responses, allowed_for
     for _ in range(periods.length if periods.memory else 0):  # each pass settles one more period
-        real = np.minimum(surprises(periods, policy), allowed_for)
+        real = np.minimum(surprises(periods, rule), allowed_for)
         if np.abs(real - before).max() <= 1e-9 * periods.unit:
             break
         share, before = real / np.where(allowed_for > 0, allowed_for, inf), real
-        policy = policy._replace(responses=stated * share[cause][:, None])
-    return policy
+        rule = rule._replace(responses=stated * share[cause][:, None])
+    return rule

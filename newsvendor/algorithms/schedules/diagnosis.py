@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import ceil, inf
 from typing import NamedTuple
 
+from newsvendor.algorithms.diagnosis import ANY_PLAN, TIME_LIMIT
 from newsvendor.algorithms.schedules.optimum import best_schedule
 from newsvendor.algorithms.solution import Options
 from newsvendor.errors import Conflict, InfeasibleError, Remedy, SolverError, UnboundedError
@@ -13,7 +14,6 @@ from newsvendor.model import Constraint, Demand, Horizon, Loosening, Suppliers
 from newsvendor.model.periods import periods_of
 from socp.jit import clock
 
-MOST_SECONDS = 30.0
 MOST_STEPS = 2**24  # of a loosening
 
 
@@ -37,8 +37,8 @@ class _OutOfTime(Exception):
 
 def diagnose_horizon(horizon: Horizon, time_limit: float) -> tuple[int | None, Conflict]:
     """The first period whose limits cannot be met along with the earlier ones, if time allows."""
-    seconds = min(time_limit, MOST_SECONDS)
-    options = Options(gap=0.99, time_limit=seconds, began=clock())
+    seconds = min(time_limit, TIME_LIMIT)
+    options = Options(gap=ANY_PLAN, time_limit=seconds, began=clock())
 
     def possible(constraints: Sequence[Constraint], until: int = len(horizon)) -> bool:
         variant = replace(horizon, constraints=constraints)

@@ -42,6 +42,6 @@ def safest_schedule(horizon: Horizon, periods: Periods, options: Options) -> Sch
 
 def _factors(periods: Periods, found: Scheduled) -> Floats:
     """The deviations by which each period's mean shortfall stays under each limit's bound."""
-    mean, std, _ = np.array([losses[0] for losses in found.course.losses]).T[:, :, None]
+    mean, std, _ = np.array([losses[0] for losses in found.trajectory.losses]).T[:, :, None]
     room = periods.limits["bound"] - mean
     return room / np.maximum(std, TIGHT * periods.unit)

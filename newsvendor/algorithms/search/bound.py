@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from newsvendor.algorithms.search.choices import ON, OPEN, Choices, Node
-from newsvendor.algorithms.search.offers import in_packs
-from newsvendor.model import Floats, Ints
+from newsvendor.model import Floats, Ints, in_packs
 
 ROUNDING = 1e-9  # a gain per unit this small is no reason to order without limit
 

@@ -5,6 +5,8 @@ With x the scaled orders, and m and sigma the mean and deviation of each loss, i
     minimise   cost'x + Σ fixed over the offers used + on_mean m₀ + on_radius |(m₀, sigma₀)|
     such that  each x is 0 or whole packs in [least, upper]; at most `most`, and no two rivals, are
                not 0; and the limits hold
+
+Each offer that is used takes one of the `most` *seats*. *Rivals* are tiers of one supplier.
 """
 
 from math import inf, sqrt
@@ -13,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from newsvendor.algorithms.search.offers import Offers, in_packs
+from newsvendor.algorithms.search.offers import Offers
 from newsvendor.formulation import blocks_of, profit_at_zero, program_of
-from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers
+from newsvendor.model import Floats, Form, Ints, Problem, in_packs, most_suppliers
 
 OFF, OPEN, ON = range(3)
 Flags = NDArray[np.bool_]
@@ -82,7 +84,7 @@ class Choices:
             )
         return least, np.maximum(upper, least) if self.has_packs else upper
 
-    def packs_in(self, node: Node) -> tuple[Floats, Floats]:
+    def pack_range_in(self, node: Node) -> tuple[Floats, Floats]:
         """That range in packs, or from 0 to inf where there are none."""
         size = np.where(self.pack > 0, self.pack, 1.0)
         least, upper = (np.rint(end / size) for end in self.range_in(node))
@@ -101,7 +103,7 @@ class Choices:
         state = np.full(self.cost.size, OPEN, np.int8)
         if self.most == len(problem.suppliers):
             state[(self.fixed == 0) & (self.least == 0) & ~self.offers.has_rivals] = ON
-        if any(self.most < limit.seats_needed * (1 - 1e-9) for limit in problem.constraints):
+        if any(self.most < limit.fewest_suppliers * (1 - 1e-9) for limit in problem.constraints):
             self.upper[self.offers.form.mean > 0] = 0
         state[(self.upper == 0) | (self.upper < self.least)] = OFF
         state[committed] = ON

@@ -14,7 +14,7 @@ from newsvendor.algorithms.solution import Options, Solution, solution_at
 from newsvendor.algorithms.working_set import solve_form
 from newsvendor.errors import InfeasibleError, NoPlanError, SolverError
 from newsvendor.formulation import Compressed, costs_of_each, marginal_costs, restrict
-from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers, sure_profit
+from newsvendor.model import Floats, Form, Ints, Problem, most_suppliers, packs_in, sure_profit
 
 MOST_TRIED, COLLECTED = 300, 6  # of the plans in a list
 ROUNDINGS, ROUNDINGS_SOLVED = 30, 2  # tried; or solved again, if some orders are not in packs
@@ -34,7 +34,7 @@ class Incumbent:
         self._problem, self._offers, self._options = problem, offers, options
         self._settled: dict[bytes, bool] = {}
         self.best: tuple[Solution, Box] | None = None  # its orders are the offers'
-        self.profit, self.iterations, self.had_a_start = -inf, 0, options.start is not None
+        self.profit, self.iterations = -inf, 0
 
     def offer(self, used: Flags, packs: tuple[Floats, Floats] | None = None) -> bool:
         """Solve for these offers, if need be within ranges of `packs`. False if the engine failed.
@@ -59,7 +59,7 @@ class Incumbent:
         """The same discrete choices as these orders from the suppliers."""
         pack, placed = self._offers.pack, np.zeros(self._offers.pack.size)
         placed[self._offers.taken(orders)] = orders
-        packs = np.rint(placed / np.where(pack > 0, pack, inf))
+        packs = packs_in(placed, pack)
         self.offer(placed > 0, (packs, packs))
 
     def offer_best(self, packs: Floats) -> bool:

@@ -30,7 +30,7 @@ class Listing(NamedTuple):
     complete: bool
 
 
-class Options(NamedTuple):
+class Candidates(NamedTuple):
     """What the suppliers can do. A supplier's options are in one run."""
 
     supplier: Ints
@@ -49,17 +49,17 @@ def listing(
     cutoff: float,
 ) -> Listing | None:
     """None if the node has orders of any size, or too many options."""
-    found = _options(choices, node, whole, limits, seat_price, cutoff)
+    found = _candidates(choices, node, whole, limits, seat_price, cutoff)
     if found is None:
         return None
-    options, room = found
-    _, first, count = np.unique(options.supplier, return_index=True, return_counts=True)
+    candidates, room = found
+    _, first, count = np.unique(candidates.supplier, return_index=True, return_counts=True)
     settled, open_ = first[count == 1], np.flatnonzero(count > 1)[np.argsort(count[count > 1])]
-    slack = -(limits.least_fixed_part(node.low, node.high) + options.load[settled].sum())
+    slack = -(limits.least_fixed_part(node.low, node.high) + candidates.load[settled].sum())
     sides = open_[::2], open_[1::2]
     runs = ([slice(first[i], first[i] + count[i]) for i in side] for side in sides)
     left, right = (
-        combinations([(options.cost[run], options.load[run]) for run in side], BEAM, room)
+        combinations([(candidates.cost[run], candidates.load[run]) for run in side], BEAM, room)
         for side in runs
     )
 
@@ -79,24 +79,24 @@ def listing(
     picked = [np.tile(settled, (best.size, 1)), first[sides[0]] + left.picks[i[best]]]
     chosen = np.hstack([*picked, first[sides[1]] + right.picks[j[best]]])
     packs = np.zeros((best.size, node.state.size))
-    np.put_along_axis(packs, options.offer[chosen], options.packs[chosen], axis=1)
+    np.put_along_axis(packs, candidates.offer[chosen], candidates.packs[chosen], axis=1)
     complete = left.complete and right.complete and better.size <= most
     return Listing(packs, complete)
 
 
-def _options(
+def _candidates(
     choices: Choices,
     node: Node,
     whole: Minorant,
     limits: Minorant,
     seat_price: float,
     cutoff: float,
-) -> tuple[Options, float] | None:
+) -> tuple[Candidates, float] | None:
     """Those that leave L under the cutoff, and how far under it the least L is."""
     offers = np.flatnonzero(node.state != OFF)
     if not (offers.size and choices.pack[offers].all()):
         return None
-    fewest, most = (end[offers, None] for end in choices.packs_in(node))
+    fewest, most = (end[offers, None] for end in choices.pack_range_in(node))
     centre = best_responses(choices, node, whole.slope, whole.curvature)[0] / np.maximum(
         choices.pack, 1e-300
     )
@@ -129,6 +129,6 @@ def _options(
     ).any():
         return None
     row, _ = np.nonzero(kept)
-    return Options(supplier[row], offers[row], packs[kept], cost[kept], part(limits)[kept]), float(
-        room
-    )
+    return Candidates(
+        supplier[row], offers[row], packs[kept], cost[kept], part(limits)[kept]
+    ), float(room)

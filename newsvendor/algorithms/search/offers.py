@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from newsvendor.formulation import select
-from newsvendor.model import Floats, Form, Ints, Linear, Suppliers, name_of, tiers_at
+from newsvendor.model import Floats, Form, Ints, Linear, Suppliers, in_packs, name_of, tiers_at
 
 SHORT_OF = 1 - 1e-9  # an order at a break has the next tier's price
 
@@ -78,12 +78,3 @@ class Offers:
             row=rows.row.repeat(copies), column=column, value=rows.value.repeat(copies)
         )
         return rows if rows.bound.size else None
-
-
-def in_packs(orders: Floats, pack: Floats, rounding: np.ufunc) -> Floats:
-    """Rounded up or down to whole packs, where there are any. A rounding error is not a pack."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        packs = orders / pack
-        nearest = np.rint(packs)
-        packs = np.where(np.abs(packs - nearest) <= 1e-11 * nearest, nearest, rounding(packs))
-        return np.where(pack > 0, packs * pack, orders)

@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newsvendor.algorithms.search.halves import Half, combinations
-from newsvendor.algorithms.search.offers import in_packs
 from newsvendor.algorithms.solution import Solution, solution_at
 from newsvendor.formulation import marginal_costs
-from newsvendor.model import Floats, Form
+from newsvendor.model import Floats, Form, in_packs
 
 MOVED, BEAM = 16, 1000  # orders that are moved, and combinations kept in each half
 MOVES = np.arange(-2, 3)

@@ -6,15 +6,14 @@ from typing import Protocol
 from newsvendor.algorithms.search.tree import Tree
 from newsvendor.algorithms.solution import Options, Proof, Solution
 from newsvendor.errors import InfeasibleError, SolverError
-from newsvendor.model import Form, InputError, Problem
+from newsvendor.model import DISCRETE_TERMS, Form, InputError, Problem
 from socp.jit import clock
 
 FINEST_GAP = 1e-8  # about the engine's own accuracy
 PROGRESS_SECONDS = 2.0
 NO_ZERO_VAR = (
-    '"zero-var" cannot be combined with minimum orders, fixed costs, packs, price breaks or a '
-    "limit on the number of suppliers: the value at risk then moves in jumps, so no CVaR limit "
-    "need bring it to 0. Give cvar_limit as a number"
+    f'"zero-var" cannot be combined with {DISCRETE_TERMS}: the value at risk then moves in jumps, '
+    "so no CVaR limit need bring it to 0. Give cvar_limit as a number"
 )
 
 

@@ -45,7 +45,7 @@ class Tree:
         self._relaxation = Relaxation(self.choices, {"aim": 1e-9, **options.settings})
         self.nodes = self.iterations = self._next_listing = 0
         self.failed = False  # whether some set of suppliers could not be solved
-        self._allowed_gap = options.gap
+        self._allowed_gap, self._had_a_start = options.gap, options.start is not None
         # A profit near 0 is a difference of large sums, and has no digits of its own.
         self._least_scale = 0.01 * form.size
         self._cost = self._cutoff = self._floor = self._highest_sigma = inf
@@ -188,7 +188,7 @@ class Tree:
             return []
         node = node._replace(state=state)
         if self._is_leaf(node):
-            packs = self.choices.packs_in(node) if self.choices.has_packs else None
+            packs = self.choices.pack_range_in(node) if self.choices.has_packs else None
             if not self._offer(state == ON, node._replace(packs=packs)):
                 self._floor, self.failed = min(self._floor, node.bound), True
             return []
@@ -279,7 +279,7 @@ class Tree:
     def _try_swaps(self) -> None:
         """About a node's work, if the gap or the nodes suggest that rounding misses better sets."""
         best = self.incumbent.best and self.incumbent.best[0]
-        if not best or self.finished or self.incumbent.had_a_start:
+        if not best or self.finished or self._had_a_start:
             return
         if self.nodes < (MANY_NODES if self.gap < WIDE_GAP else FEW_NODES):
             return
@@ -330,7 +330,7 @@ class Tree:
     def _unsettled_packs(self, node: Node) -> Flags:
         if not self.choices.has_packs:
             return np.zeros(node.state.size, bool)
-        fewest, most = self.choices.packs_in(node)
+        fewest, most = self.choices.pack_range_in(node)
         return (node.state == ON) & (self.choices.pack > 0) & (fewest < most)
 
     def _doubt(self, node: Node, relaxed: Relaxed) -> Floats:
@@ -414,7 +414,7 @@ class Tree:
         if not offers.size or (broken.max() <= WHOLE and (node.state == OPEN).any()):
             return []
         j = (broken * pack).argmax()
-        (fewest, most), i = self.choices.packs_in(node), offers[j]
+        (fewest, most), i = self.choices.pack_range_in(node), offers[j]
         fewer, more = most.copy(), fewest.copy()
         fewer[i] = np.clip(np.floor(packs[j]), fewest[i], most[i] - 1)
         more[i] = fewer[i] + 1

@@ -99,8 +99,10 @@ def test_unbounded_profit_does_not_hide_the_remedy():
 
 def test_the_papers_rule_has_its_own_lowest_risk():
     rule = nv.ServiceLevel(0.01, "zero-var")
-    region = reach.Region(replace(one_supplier(capacity=1500), constraints=[rule]), 0, Options())
-    assert rule.loosenings(region)[0].impossible == pytest.approx(
+    solved = reach.SolvedReach(
+        replace(one_supplier(capacity=1500), constraints=[rule]), 0, Options()
+    )
+    assert rule.loosenings(solved)[0].impossible == pytest.approx(
         0.1, rel=1e-4
     )  # 4 r (1 - r) = 0.36
 

@@ -125,3 +125,10 @@ def test_the_files_that_it_writes(schedule):
 def test_what_cannot_be_used_is_refused(schedule, flags, files, message):
     run = schedule(flags, **files)
     assert run.code in (1, 2) and message in run.err and not run.out
+
+
+def test_help_leaves_out_what_a_schedule_refuses(newsvendor):
+    refused = ("--backup", "--max-share", "--max-suppliers", "--commit", "--at-most", "--demand X")
+    schedule, plan = (newsvendor(f"{command} --help").out for command in ("schedule", "plan"))
+    assert [flag for flag in refused if flag in schedule or flag not in plan] == []
+    assert "--pack-size" in schedule

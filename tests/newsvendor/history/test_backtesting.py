@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy.stats import binomtest
 
 import newsvendor as nv
-from newsvendor.history.backtesting import Score
 from newsvendor.history.policies import cheapest_first, equal_split, orders_by_policy
 from newsvendor.history.replay import replayed_yields
+from newsvendor.history.scores import Score
 
 
 def test_scores_worked_by_hand():

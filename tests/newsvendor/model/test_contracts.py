@@ -111,7 +111,7 @@ def test_breaks_without_packs_agree_with_every_choice_of_tiers():
     def mixed(seed):
         given = packed_problem(seed)
         packs = given.suppliers.pack_size * (np.arange(len(given.suppliers)) < seed % 2)
-        limits = [limit for limit in given.constraints if limit.seats is None]
+        limits = [limit for limit in given.constraints if limit.most_suppliers is None]
         suppliers = given.suppliers.replace(pack_size=packs, min_order=None, fixed_cost=None)
         return replace(given, suppliers=suppliers, constraints=limits)
 

@@ -41,7 +41,7 @@ def aligned(field: str, values: Any, labels: Sequence[Any] | None, axis: int = 0
     raise InputError(f"the labels of {field} must match {wanted[:3]}..., but it {fault}")
 
 
-class Labels:
+class Aligner:
     """The suppliers' order: by their names, or by the index of the table that they came from."""
 
     def __init__(self, names: tuple[str, ...] | None, index: tuple[Any, ...] | None) -> None:
