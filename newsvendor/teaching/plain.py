@@ -53,19 +53,25 @@ def newton_step(
     return du, dv, curvature, min(min(reach(u[k], du[k]), reach(v[k], dv[k])) for k in cones)
 
 
+def embed(
+    c: Floats, G: Floats, h: Floats, cones: dict, A: Floats, b: Floats
+) -> tuple[Floats, list[slice], Floats]:
+    """Q, each cone's rows, and e, for  Q u = v  with u = (x, y, z, tau), v = (0, 0, s, kappa)."""
+    n = c.size
+    Q = np.zeros((n + b.size + h.size + 1,) * 2)
+    Q[:n, n:-1], Q[:-1, -1] = np.vstack([A, G]).T, np.concatenate([c, b, h])
+    # A linear row is a cone of size 1, and so is the pair (tau, kappa).
+    edges = np.cumsum([n + b.size, *[1] * cones.get("l", 0), *cones.get("q", []), 1])
+    e = np.isin(np.arange(len(Q)), edges).astype(float)
+    return Q - Q.T, list(map(slice, edges[:-1], edges[1:])), e
+
+
 def solve(
     c: Floats, G: Floats, h: Floats, cones: dict, A: Floats, b: Floats, tolerance: float = 1e-8
 ) -> tuple[str, Floats]:
     """The status with x, or with its certificate: (y, z) if infeasible, a ray x if unbounded."""
-    # The embedding is Q u = v, with u = (x, y, z, tau) and v = (0, 0, s, kappa).
     n, M, side = c.size, np.vstack([A, G]), np.concatenate([b, h])
-    Q = np.zeros((n + side.size + 1,) * 2)
-    Q[:n, n:-1], Q[:-1, -1] = M.T, np.concatenate([c, side])
-    Q = Q - Q.T
-    # A linear row is a cone of size 1, and so is the pair (tau, kappa).
-    edges = np.cumsum([n + b.size, *[1] * cones.get("l", 0), *cones.get("q", []), 1])
-    blocks = list(map(slice, edges[:-1], edges[1:]))
-    e = np.isin(np.arange(len(Q)), edges).astype(float)
+    Q, blocks, e = embed(c, G, h, cones, A, b)
     u, v = e, e
     for _ in range(100):
         x, yz, tau, s = u[:n], u[n:-1], u[-1], v[n:-1]

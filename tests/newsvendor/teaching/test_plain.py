@@ -60,3 +60,22 @@ def test_the_scaling_keeps_the_cone_and_joins_s_and_z(size):
     assert W @ W @ z == pytest.approx(s)
     assert pytest.approx((W @ J @ W)[0, 0] * J) == W @ J @ W
     assert np.linalg.eigvalsh(W).min() > 0
+
+
+@pytest.mark.parametrize("sigma", [0.0, 0.3, 1.0])
+def test_a_step_solves_chapter_8s_equations_and_lowers_mu_with_the_residual(sigma):
+    Q, blocks, e = plain.embed(*dense(nv.cone_program(nv.example_problem())))
+    u, v = e + np.random.default_rng(0).uniform(-0.2, 0.2, (2, e.size))
+    v[: blocks[0].start] = 0
+    _, _, curvature, _ = plain.newton_step(Q, blocks, u, v, 0.0, 0 * e)
+    aim = sigma * (u @ v) / len(blocks) * e - curvature
+    du, dv, _, longest = plain.newton_step(Q, blocks, u, v, sigma, aim)
+    for k in blocks:
+        W = plain.scaling(v[k], u[k])
+        moved = W @ (u[k] + du[k]) + np.linalg.solve(W, dv[k])
+        assert plain.arrow(W @ u[k]) @ moved == pytest.approx(aim[k], abs=1e-10)
+    end_u, end_v, factor = u + longest * du, v + longest * dv, 1 - longest * (1 - sigma)
+    assert Q @ end_u - end_v == pytest.approx(factor * (Q @ u - v), abs=1e-10)
+    assert end_u @ end_v == pytest.approx(factor * (u @ v))
+    margins = [w[k][0] - np.linalg.norm(w[k][1:]) for w in (end_u, end_v) for k in blocks]
+    assert min(margins) == pytest.approx(0, abs=1e-10)
