@@ -1,6 +1,6 @@
 """What a kind of constraint must say of itself: its rows, outcome and price, and how it loosens.
 
-No other layer tells the kinds apart. docs/architecture.md walks through adding one.
+No other layer tells the kinds apart. docs/contributing.md walks through adding one.
 """
 
 from dataclasses import dataclass, replace

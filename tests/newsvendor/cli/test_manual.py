@@ -12,7 +12,7 @@ COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
 @pytest.mark.parametrize(
-    "page", ["catalogues.md", "cli.md", "files.md", "history.md", "reports.md"]
+    "page", [page.name for page in sorted(DOCS.glob("*.md")) if BLOCK.search(page.read_text("utf-8"))]
 )
 def test_the_manual(page, newsvendor):
     Path("docs/images").mkdir(parents=True)
@@ -24,9 +24,14 @@ def test_the_manual(page, newsvendor):
         if program == "cat":
             Path(arguments).write_text(shown, "utf-8")
             continue
-        run = newsvendor(arguments)
-        assert run.code == shown.startswith("newsvendor: no "), run.err
-        printed, flags = run.out + run.err, doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        if program == "head":
+            count, name = arguments.split()
+            printed = "".join(Path(name).read_text("utf-8").splitlines(True)[: -int(count)])
+        else:
+            run = newsvendor(arguments)
+            assert run.code == shown.startswith("newsvendor: no "), run.err
+            printed = run.out + run.err
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert doctest.OutputChecker().check_output(shown, printed, flags), printed
 
 

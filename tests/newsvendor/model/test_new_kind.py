@@ -8,7 +8,7 @@ import pytest
 
 import newsvendor as nv
 
-PAGE = (Path(__file__).parents[3] / "docs" / "architecture.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "contributing.md").read_text("utf-8")
 
 
 def test_the_kind_in_the_architecture_page_acts_like_its_equal():
