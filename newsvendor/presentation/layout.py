@@ -17,9 +17,18 @@ def amount(value: float, reference: float | None = None) -> str:
 
 
 def percent(share: float) -> str:
-    """Three digits, or as many as keep a share that is not whole from reading as 100%."""
+    """Three digits, or enough that a share short of whole does not read as 100%. No exponent."""
+    if 0 < share < 1e-6:
+        return "< 0.0001%"
+    if abs(share) >= 9.99:
+        return f"{share:,.0%}"
     digits = next((d for d in range(3, 9) if f"{100 * share:.{d}g}" != "100"), 3)
     return f"{100 * share:.{digits}g}%"
+
+
+def gap_percent(gap: float) -> str:
+    """A search's gap, to two digits."""
+    return percent(float(f"{gap:.2g}")) if isfinite(gap) else "none"
 
 
 def printable(text: str) -> str:

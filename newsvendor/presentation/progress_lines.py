@@ -4,6 +4,8 @@ import sys
 from math import inf
 from typing import Any
 
+from newsvendor.presentation.layout import gap_percent
+
 
 def wanted(progress: bool | None, verbose: Any = False) -> bool:
     terminal = sys.stderr is not None and sys.stderr.isatty()
@@ -11,7 +13,9 @@ def wanted(progress: bool | None, verbose: Any = False) -> bool:
 
 
 def show_search(seconds: float, nodes: int, profit: float, gap: float) -> None:
-    found = f"best profit {profit:,.10g}, gap {100 * gap:.2g}%" if profit > -inf else "no plan yet"
+    found = (
+        f"best profit {profit:,.10g}, gap {gap_percent(gap)}" if profit > -inf else "no plan yet"
+    )
     print(f"{seconds:.0f} s, {nodes:,} nodes: {found}", file=sys.stderr, flush=True)
 
 

@@ -1,12 +1,12 @@
 """A schedule and its simulation as JSON-ready data. The keys are a public promise."""
 
-from math import isfinite
 from typing import Any
 
 import numpy as np
 
 from newsvendor.analysis import Outlook, Runs
 from newsvendor.model import SHAPES, period_names
+from newsvendor.presentation.record import finite
 
 BY_PERIOD = (
     *("orders", "unit_costs", "expected_deliveries", "expected_spend", "expected_stock"),
@@ -51,7 +51,7 @@ def runs_record(runs: Runs) -> dict[str, Any]:
         "count": runs.profits.size,
         "replanned": runs.replanned,
         "mean_profit": runs.mean_profit,
-        "standard_error": runs.standard_error if isfinite(runs.standard_error) else None,
+        "standard_error": finite(runs.standard_error),
         "mean_stock": (runs.probabilities @ runs.stock).tolist(),
         **{key: getattr(runs, key).tolist() for key in by_period},
         "notes": list(runs.notes),

@@ -21,7 +21,7 @@ from newsvendor.model import (
 )
 from newsvendor.presentation import causes
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
-from newsvendor.presentation.text import largest
+from newsvendor.presentation.text import largest, proof_rows
 
 MOST_COLUMNS = 6  # of suppliers, in the table of later orders
 MOST_PERIODS = 60
@@ -138,10 +138,7 @@ def summary_rows(schedule: Outlook) -> list[list[str]]:
     if schedule.fixed_costs:
         rows.append(["Their fixed costs", amount(schedule.fixed_costs)])
     if is_discrete(problems_of(horizon)[0]):
-        rows += [
-            ["Proved gap", f"{100 * schedule.gap:.2g}%"],
-            ["Search nodes", f"{schedule.nodes:,}"],
-        ]
+        rows += proof_rows(schedule.gap, schedule.proved_optimal, schedule.nodes)
     return rows
 
 

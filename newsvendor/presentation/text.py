@@ -15,7 +15,7 @@ from newsvendor.model import (
     name_of,
     shape_name,
 )
-from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
+from newsvendor.presentation.layout import Money, amount, gap_percent, paragraphs, percent, table
 
 MOST_ROWS = 40
 
@@ -97,7 +97,7 @@ def summary_rows(plan: Assessment) -> list[list[str]]:
 def proof_rows(gap: float, proved: bool, nodes: int) -> list[list[str]]:
     return [
         ["Proved optimal", "yes" if proved else "no"],
-        ["Proved gap", f"{100 * gap:.2g}%" if gap < np.inf else "none"],
+        ["Proved gap", gap_percent(gap)],
         ["Search nodes", f"{nodes:,}"],
     ]
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import newsvendor as nv
-from newsvendor.presentation.layout import amount, percent
+from newsvendor.presentation.layout import amount, gap_percent, percent
 from tests.support.changes import example, factor_problem
 
 
@@ -64,3 +64,10 @@ def test_analyses_print_and_record():
 def test_rounding_does_not_mislead():
     assert (percent(0.99996), percent(1), percent(0.1)) == ("99.996%", "100%", "10%")
     assert (amount(0, 1000), amount(1e-4, 1000)) == ("0", "0.0001")
+
+
+def test_gaps_and_chances_have_no_exponent():
+    gaps = {0: "0%", 7.9e-7: "< 0.0001%", 1e-6: "0.0001%", 0.01234: "1.2%", 1.23: "120%"}
+    gaps |= {45.6: "4,600%", float("inf"): "none"}
+    assert {gap: gap_percent(gap) for gap in gaps} == gaps
+    assert percent(3e-13) == "< 0.0001%"
