@@ -19,7 +19,8 @@ from newsvendor.teaching.scaling import plot_scaling
 from newsvendor.teaching.watch import Watched, convex_form, watch
 
 _ENDINGS = {
-    socp.Status.OPTIMAL: "it has found the best orders, and prices that prove it",
+    socp.Status.OPTIMAL: "it has found the program's best orders, and prices that prove it",
+    socp.Status.OPTIMAL_INACCURATE: "it is near the best orders, but short of its tolerance",
     socp.Status.INFEASIBLE: "it has proved that no orders meet the constraints",
     socp.Status.UNBOUNDED: "it has found orders along which profit grows without bound",
 }

@@ -1,14 +1,13 @@
-"""Say what an iteration did, from its numbers."""
+"""Say what an iteration did, from its numbers and the run's verdict."""
 
 import socp
 from newsvendor.presentation.layout import percent
 
 
-def describe(now: socp.Iteration, before: socp.Iteration | None) -> str:
+def describe(now: socp.Iteration, before: socp.Iteration | None, result: socp.Result) -> str:
+    standing = _standing(now, result)
     if before is None or now.predictor is None or now.corrector is None:
-        return (
-            f"The start is a guess well inside the cones, with μ = {now.mu:.2g}; {_standing(now)}."
-        )
+        return f"The start is a guess well inside the cones, with μ = {now.mu:.2g}; {standing}."
     again = "After a fresh start, the" if before.corrector is None and before.number else "The"
     if now.sigma < 0.01:
         aim = "needs almost no centring"
@@ -21,13 +20,17 @@ def describe(now: socp.Iteration, before: socp.Iteration | None) -> str:
     return (
         f"{again} predictor can go {percent(now.predictor.length)} of its way inside the cones, "
         f"so the corrector {aim} (σ = {now.sigma:.2g}). It goes {percent(now.corrector.length)} "
-        f"of its own way, and μ {progress}; {_standing(now)}."
+        f"of its own way, and μ {progress}; {standing}."
     )
 
 
-def _standing(now: socp.Iteration) -> str:
-    if now.kappa > 100 * now.tau > 0:
-        return f"κ is {now.kappa / now.tau:.2g} times τ, which suggests that there is no optimum"
+def _standing(now: socp.Iteration, result: socp.Result) -> str:
+    # On a barely feasible problem κ dwarfs τ for a while too, so only the verdict can tell.
+    if result.status in (socp.Status.INFEASIBLE, socp.Status.UNBOUNDED):
+        if now.number == result.iterations:
+            return "the run ends, with a proof that there is no optimum"
+        if now.kappa > 100 * now.tau > 0:
+            return f"κ is {now.kappa / now.tau:.2g} times τ, a sign that there is no optimum"
     error, name = max(
         (now.primal_residual, "primal residual"),
         (now.dual_residual, "dual residual"),

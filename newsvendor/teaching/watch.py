@@ -66,7 +66,7 @@ def watch(problem: Problem, form: Form) -> Watched:
             iterates.append(_lightened(iterate, assembled.map.rows["(27c)"]))
             orders.append(program.orders(iterate.x)[shown])
             profits.append(program.profit(iterate.x))
-            sentences.append(describe(iterate, before))
+            sentences.append(describe(iterate, before, result))
         before = iterate
     result = replace(result, start=iterates[0], trace=tuple(iterates[1:]))
     return Watched(result, shown, orders, profits, sentences)

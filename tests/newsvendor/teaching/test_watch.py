@@ -55,7 +55,8 @@ def test_of_many_suppliers_a_few_used_and_unused_are_kept():
 
 
 def test_a_sentence_is_made_from_the_numbers():
-    before, now = two_variables().solve(trace=True).trace[:2]
+    result = two_variables().solve(trace=True)
+    before, now = result.trace[:2]
     now = replace(
         now,
         predictor=now.predictor._replace(length=0.25),
@@ -64,9 +65,27 @@ def test_a_sentence_is_made_from_the_numbers():
         mu=0.5,
         dual_residual=30,
     )
-    assert describe(now, replace(before, mu=2)) == (
+    assert describe(now, replace(before, mu=2), result) == (
         "The predictor can go 25% of its way inside the cones, so the corrector has to centre "
         "strongly (σ = 0.42). It goes 50% of its own way, and μ falls by a factor of 4 to 0.5; "
         "the largest error is the dual residual, at 3.0e+01."
     )
-    assert "no optimum" in watched(impossible_problem())[0].sentences[-1]
+    assert "a sign that there is no optimum" in watched(impossible_problem())[0].sentences[-2]
+
+
+@pytest.mark.parametrize("demand", [1, 1e9])
+@pytest.mark.parametrize(
+    ("room", "salvage", "status"),
+    [
+        *((room, 0, "optimal") for room in (1, 1e-3, 1e-5)),
+        *((room, 0, "infeasible") for room in (-0.5, -1e-5)),
+        (1, 690, "unbounded"),
+    ],
+)
+def test_no_sentence_contradicts_the_verdict(demand, room, salvage, status):
+    limit = nv.ServiceLevel((1 + room) / 82)  # the lowest risk is 0.1² / (0.1² + 0.9²)
+    suppliers = nv.Suppliers([600], 0.9, 0.1)
+    seen, _ = watched(nv.Problem(suppliers, nv.Demand(demand), 700, salvage, 0, [limit]))
+    assert seen.result.status == status
+    denials = ["no optimum" in sentence for sentence in seen.sentences]
+    assert any(denials) == denials[-1] == (status != "optimal")
