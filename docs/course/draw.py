@@ -24,7 +24,7 @@ def draw(folder: Path) -> None:
         "embedding": nv.plot_embedding(refuted),
     }
     for name, figure in figures.items():
-        figure.savefig(folder / f"{name}.png", dpi=100)
+        figure.savefig(folder / f"{name}.png", dpi=120)
 
 
 if __name__ == "__main__":

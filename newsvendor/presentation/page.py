@@ -12,7 +12,7 @@ from newsvendor.model import Ints, name_of
 from newsvendor.presentation.html import paragraphs, table, text
 from newsvendor.presentation.layout import amount, percent
 from newsvendor.presentation.pictures import draw_allocation, draw_frontier, draw_profits
-from newsvendor.presentation.pictures.canvas import Drawing, render
+from newsvendor.presentation.pictures.canvas import PAGE_WIDTH, Drawing, render
 from newsvendor.presentation.text import Verdict, order_rows, summary_rows, supply_lines, verdicts
 
 OPEN_ROWS = 20  # a longer list is folded away
@@ -50,7 +50,7 @@ def report(
     why_not: str,
 ) -> str:
     def picture(draw: Drawing, description: str) -> str:
-        data = b64encode(render(draw, "svg")).decode()
+        data = b64encode(render(draw, "svg", (PAGE_WIDTH, 4.2))).decode()
         return f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">\n'
 
     plan, why_not = simulation.plan, f"Entry prices are left out, because {why_not}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from newsvendor.formulation import ConeProgram
 from newsvendor.model import Ints
-from newsvendor.presentation.pictures.canvas import BLUE, GREY
+from newsvendor.presentation.pictures.style import BLUE, GREY
 from newsvendor.teaching import frames
 
 MOST_CELLS = 8  # along one side of a block: a larger block is shrunk
@@ -44,7 +44,7 @@ def plot_blocks(program: ConeProgram) -> Any:
             labels.append((f"{matrix_name}: {name}", f"{kind}{_count(block)}"))
 
     filled = np.vstack(strips)
-    figure, (axes,) = frames.new_figure(1, height=0.9 + 0.16 * len(filled))
+    figure, (axes,) = frames.panels(1, height=0.9 + 0.16 * len(filled))
     rows, columns = filled.nonzero()
     axes.bar(columns + 0.5, 0.8, 0.8, rows + 0.1, color=BLUE)
     names = [name + _count(block) for name, block in program.columns.items()]
@@ -58,7 +58,7 @@ def plot_blocks(program: ConeProgram) -> Any:
     axes.hlines(row_edges, 0, filled.shape[1], color=GREY, linewidth=0.5)
     axes.set(xlim=(0, filled.shape[1]), ylim=(len(filled), 0))
     axes.spines[:].set_visible(True)
-    return figure
+    return frames.finish(figure)
 
 
 def _cells(blocks: dict[str, slice]) -> tuple[Ints, Ints]:

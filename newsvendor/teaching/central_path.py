@@ -8,10 +8,10 @@ import numpy as np
 
 import socp
 from newsvendor.model import Floats, InputError
-from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE
+from newsvendor.presentation.pictures.style import BLUE, GREEN, GREY, ORANGE
 from newsvendor.teaching import frames
 from newsvendor.teaching.examples import two_variables
-from newsvendor.teaching.frames import GREEN, INSIDE
+from newsvendor.teaching.frames import INSIDE
 
 GRID = 90
 
@@ -87,13 +87,13 @@ def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -
     middle, radius = _square_around(np.vstack([points, *ends]), 1.1)
     path = region.central_path(inside, radius * np.abs(region.c).max() * np.logspace(2, -10, 150))
 
-    figure, (whole, close) = frames.new_figure(2, height=3.8)
+    figure, (whole, close) = frames.panels(2, height=3.1)
     _draw_ground(whole, region, path, middle, radius)
     whole.plot(*((points - middle) / radius).T, ".", color="black", markersize=4)
     for k, iterate in enumerate(iterates):
         arrows = _arrows(iterates[k - 1], iterate)
         centre, reach = _square_around(np.vstack([*arrows, iterate.x, result.x]), 1.4)
-        title = f"{f'step {k}' if k else 'the start'}, magnified {radius / reach:,.1f} times"
+        title = f"{f'step {k}' if k else 'the start'}, magnified {radius / reach:,.1f} ×"
         layer = _draw_ground(close, region, path, centre, reach)
         layer.append(close.text(0.5, 1.03, title, ha="center", transform=close.transAxes))
         for axes, origin, unit in ((whole, middle, radius), (close, centre, reach)):
@@ -109,8 +109,8 @@ def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -
     for label, colour in keys.items():
         whole.plot([], [], "--" if label == "predictor" else "-", color=colour, label=label)
     whole.plot([], [], "o", color="black", markersize=5, label="iterate")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    return frames.show_layer(figure, iteration)
+    frames.legend(figure, 4)
+    return frames.finish(figure, iteration)
 
 
 def _square_around(points: Floats, room: float) -> tuple[Floats, float]:

@@ -1,28 +1,33 @@
 """Figures with a layer for each iteration. Python shows one layer; the page's slider picks any."""
 
-import io
 import re
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import socp
 from newsvendor.model import InputError
-from newsvendor.presentation.pictures.canvas import require_matplotlib
+from newsvendor.presentation.pictures.canvas import PAGE_WIDTH, new_figure, saved
+from newsvendor.presentation.pictures.style import plain_axes, without_tex
 
-GREEN, INSIDE = "#00875f", "#e3ecf5"
+INSIDE = "#e3ecf5"
 _LAYER = "layer-"
 
 
-def new_figure(panels: int, width: float = 6.4, height: float = 3.3) -> tuple[Any, list[Any]]:
-    require_matplotlib()
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(width, height), layout="constrained")
-    axes = list(figure.subplots(1, panels, squeeze=False)[0])
+def panels(count: int, height: float = 3.0) -> tuple[Any, list[Any]]:
+    figure = new_figure((PAGE_WIDTH, height))
+    axes = list(figure.subplots(1, count, squeeze=False)[0])
     for panel in axes:
-        panel.spines[["top", "right"]].set_visible(False)
+        plain_axes(panel)
     return figure, axes
+
+
+def legend(figure: Any, columns: int, **options: Any) -> None:
+    spacing = {"columnspacing": 1, "handlelength": 1.4, "handletextpad": 0.4}
+    made = figure.legend(
+        loc="outside lower center", ncols=columns, frameon=False, **spacing, **options
+    )
+    for text in made.get_texts():
+        text.set_parse_math(False)
 
 
 def iterates_of(result: socp.Result) -> list[socp.Iteration]:
@@ -37,7 +42,9 @@ def add_layer(iteration: int, artists: Iterable[Any]) -> None:
         artist.set(gid=f"{_LAYER}{iteration}", in_layout=False)
 
 
-def show_layer(figure: Any, iteration: int | None) -> Any:
+def finish(figure: Any, iteration: int | None = None) -> Any:
+    """The figure for the caller, with only that iteration's layer shown."""
+    without_tex(figure)
     layered, name = _layered(figure), f"{_LAYER}{iteration}"
     if iteration is not None and all(artist.get_gid() != name for artist in layered):
         last = max(int(artist.get_gid().removeprefix(_LAYER)) for artist in layered)
@@ -49,25 +56,15 @@ def show_layer(figure: Any, iteration: int | None) -> Any:
 
 def layered_svg(figure: Any, name: str) -> str:
     """An <svg> with every layer in groups marked `data-iteration`, and ids led by `name`."""
-    import matplotlib
-
     for artist in _layered(figure):
         artist.set_visible(True)
-    text = io.StringIO()
-    options: Any = {"svg.fonttype": "none", "svg.hashsalt": name, "svg.image_inline": True}
-    with matplotlib.rc_context(options), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph|Matplotlib currently"
-        )  # the browser supplies the fonts
-        blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        figure.savefig(text, format="svg", metadata=blank)
 
     def tidy(tag: re.Match[str]) -> str:
         marked = re.sub(rf'<g id="{_LAYER}', '<g data-iteration="', tag[0])
         renamed = re.sub(r'( id="|href="#|url\(#)', rf"\1{name}-", marked)
         return re.sub(r"(\.\d\d)\d+(?=[ \n\"])", r"\1", re.sub(r"\s+", " ", renamed))
 
-    svg = text.getvalue()
+    svg = re.sub(r"<metadata>.*?</metadata>", "", saved(figure, "svg").decode(), flags=re.S)
     return re.sub(r"<[^>]+>", tidy, svg[svg.index("<svg") :])
 
 

@@ -1,5 +1,6 @@
 """One HTML page that steps through the solve of a problem."""
 
+import re
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
@@ -7,9 +8,9 @@ from string import Template
 
 import socp
 from newsvendor.formulation import named_program
-from newsvendor.model import Problem, require_type
-from newsvendor.presentation.layout import amount
-from newsvendor.presentation.pictures.canvas import label
+from newsvendor.model import Form, Problem, require_type
+from newsvendor.presentation.layout import amount, printable
+from newsvendor.presentation.pictures.canvas import own_settings, require_matplotlib
 from newsvendor.teaching import frames
 from newsvendor.teaching.blocks import plot_blocks
 from newsvendor.teaching.central_path import plot_central_path
@@ -46,35 +47,47 @@ def explain(problem: Problem) -> str:
     True
     """
     require_type("problem", problem, Problem)
-    path = plot_central_path()  # first, so that a missing matplotlib is noticed before a long solve
+    require_matplotlib()  # before a long solve
     form, notes = convex_form(problem)
-    watched, impossible = watch(problem, form), impossible_problem()
+    watched = watch(problem, form)
     result, count = watched.result, len(problem.suppliers)
     notes += _remarks(result)
     if count > watched.suppliers.size:
         notes.append(f"The orders of {watched.suppliers.size} suppliers are shown.")
-    figures = {
-        "convergence": plot_convergence(result),
-        "settling": draw_settling(problem, watched),
-        "scaling": plot_scaling(result),
-        "embedding": plot_embedding(result),
-        "impossible": plot_embedding(watch(impossible, convex_form(impossible)[0]).result),
-        "path": path,
-        "blocks": plot_blocks(named_program(problem, form, compact=False)),
-    }
     ending = _ENDINGS.get(result.status, "it has stopped without a proof")
     return Template(Path(__file__).with_suffix(".html").read_text("utf-8")).substitute(
-        {name: frames.layered_svg(figure, name) for name, figure in figures.items()},
+        _pictures(problem, form, watched),
         summary=f"The engine solves the cone program for {count:,} supplier{'s' * (count > 1)}. "
         f"After {len(result.trace)} iterations {ending}: the status is <b>{result.status}</b>.",
         notes=escape(" ".join(notes)),
         last=len(result.trace),
         sentences="\n".join(
-            f'<p data-iteration="{k}">{escape(text)}</p>'
+            f'<p data-iteration="{k}">{_unbroken(text)}</p>'
             for k, text in enumerate(watched.sentences)
         ),
         numbers=_numbers(problem, watched),
     )
+
+
+def _pictures(problem: Problem, form: Form, watched: Watched) -> dict[str, str]:
+    impossible, program = impossible_problem(), named_program(problem, form, compact=False)
+    refuted = watch(impossible, convex_form(impossible)[0]).result
+    with own_settings():
+        figures = {
+            "convergence": plot_convergence(watched.result),
+            "settling": draw_settling(problem, watched),
+            "scaling": plot_scaling(watched.result),
+            "embedding": plot_embedding(watched.result),
+            "impossible": plot_embedding(refuted),
+            "path": plot_central_path(),
+            "blocks": plot_blocks(program),
+        }
+        return {name: frames.layered_svg(figure, name) for name, figure in figures.items()}
+
+
+def _unbroken(sentence: str) -> str:
+    """As HTML, in which no line ends inside a number such as 1.4e-03."""
+    return re.sub(r"[\d.]+e-\d+", r"<span>\g<0></span>", escape(sentence))
 
 
 def _remarks(result: socp.Result) -> Iterator[str]:
@@ -92,7 +105,7 @@ def _remarks(result: socp.Result) -> Iterator[str]:
 
 def _numbers(problem: Problem, watched: Watched) -> str:
     names = problem.suppliers.names
-    shown = [f"order from {label(names[supplier])}" for supplier in watched.suppliers]
+    shown = [f"order from {printable(names[supplier])}" for supplier in watched.suppliers]
     layers = []
     for k, it in enumerate(frames.iterates_of(watched.result)):
         measures = {

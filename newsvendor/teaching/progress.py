@@ -7,9 +7,8 @@ import numpy as np
 
 import socp
 from newsvendor.model import Problem
-from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, label
+from newsvendor.presentation.pictures.style import BLUE, GREEN, GREY, ORANGE, shortened
 from newsvendor.teaching import frames
-from newsvendor.teaching.frames import GREEN
 from newsvendor.teaching.watch import Watched, convex_form, watch
 
 
@@ -75,38 +74,48 @@ def plot_settling(problem: Problem) -> Any:
 
 
 def draw_settling(problem: Problem, watched: Watched) -> Any:
-    figure, (linear, logarithmic) = frames.new_figure(2, height=3.7)
+    figure, (linear, logarithmic) = frames.panels(2, height=3.7)
     mu = _positive([iterate.mu for iterate in frames.iterates_of(watched.result)])
     for axes in (linear, logarithmic):
         axes.set(xscale="log", xlim=(3 * np.nanmax(mu), np.nanmin(mu) / 3))
     orders, names = np.array(watched.orders), problem.suppliers.names
     for supplier, order in zip(watched.suppliers, orders.T, strict=True):
-        name = label(names[supplier])
+        name = shortened(names[supplier], 22)
         linear.plot(mu, order, ".-", label=f" {name}")  # a label led by _ would be dropped
         logarithmic.semilogy(mu, np.clip(np.abs(order), 1e-20, 1e100), ".-")
     for axes, title in ((linear, "order"), (logarithmic, "its size, on a log scale")):
         axes.set(xlabel="μ", ylabel=title)
+        axes.xaxis.get_major_locator().set_params(numticks=4)
         _add_cursor(axes, mu)
     if watched.result.status == socp.Status.OPTIMAL and (largest := orders[-1].max()) > 0:
         linear.set_ylim(-0.2 * largest, 1.5 * largest)  # early trials can be far larger
-    across = 3 if max(len(names[supplier]) for supplier in watched.suppliers) < 20 else 2
-    legend = figure.legend(loc="outside lower center", ncols=across, frameon=False, fontsize=8)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-    return frames.show_layer(figure, None)
+    _label_logarithms(linear.xaxis, logarithmic.xaxis, logarithmic.yaxis)
+    longest = max(len(names[supplier]) for supplier in watched.suppliers)
+    frames.legend(figure, 3 if longest < 16 else 2, fontsize=9)
+    return frames.finish(figure)
 
 
 def _over_iterations(result: socp.Result, **fields: tuple[str, str]) -> Any:
     iterates = frames.iterates_of(result)
-    figure, (axes,) = frames.new_figure(1)
+    figure, (axes,) = frames.panels(1)
     for field, (name, colour) in fields.items():
         values = _positive([getattr(iterate, field) for iterate in iterates])
         axes.semilogy(values, ".-", color=colour, label=name)
     axes.set(xlabel="iteration")
+    _label_logarithms(axes.yaxis)
     axes.xaxis.get_major_locator().set_params(integer=True)
-    figure.legend(loc="outside lower center", ncols=len(fields), frameon=False)
+    frames.legend(figure, len(fields))
     _add_cursor(axes, range(len(iterates)))
-    return frames.show_layer(figure, None)
+    return frames.finish(figure)
+
+
+def _label_logarithms(*axes: Any) -> None:
+    """As 1e-06, like the page's numbers. Matplotlib's own labels are formulas."""
+    from matplotlib.ticker import LogFormatter
+
+    for axis in axes:
+        axis.set_major_formatter(LogFormatter())
+        axis.set_minor_formatter(LogFormatter())
 
 
 def _add_cursor(axes: Any, positions: Sequence[float]) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 
 import socp
 from newsvendor.model import Floats, InputError
-from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE
+from newsvendor.presentation.pictures.style import BLUE, GREEN, GREY, ORANGE
 from newsvendor.teaching import frames, plain
-from newsvendor.teaching.frames import GREEN, INSIDE
+from newsvendor.teaching.frames import INSIDE
 
 TILT = 0.3  # the height of the rim's ellipse, over its width
 MARKS = (("s", BLUE), ("z", ORANGE), ("λ = Wz = W⁻¹s", GREEN))
@@ -34,7 +34,7 @@ def plot_scaling(result: socp.Result, iteration: int = 0, rows: slice = slice(-3
     >>> figure = plot_scaling(socp.solve(*program.arguments, trace=True))
     """
     rays = np.array([_rays(it.s[rows], it.z[rows]) for it in frames.iterates_of(result)])
-    figure, (side, top) = frames.new_figure(2)
+    figure, (side, top) = frames.panels(2, height=2.8)
     angle = np.linspace(0, 2 * np.pi, 97)
     x, y = np.cos(angle), np.sin(angle)
     touch = np.sqrt(1 - TILT**2)  # the cone's outline is tangent to the rim
@@ -49,12 +49,12 @@ def plot_scaling(result: socp.Result, iteration: int = 0, rows: slice = slice(-3
         for k, (across, depth) in enumerate(trail):
             ray = side.plot([0, across], [0, 1 + TILT * depth], "o-", color=colour, markevery=[1])
             frames.add_layer(k, ray + top.plot(across, depth, "o", color=colour, markersize=8))
-    for axes, title in ((side, "the cone"), (top, "its slice at height 1, from above")):
+    for axes, title in ((side, "the cone"), (top, "its slice at height 1")):
         axes.set_title(title, fontsize="medium")
         axes.set_axis_off()
     top.set_aspect("equal")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    return frames.show_layer(figure, iteration)
+    frames.legend(figure, 3)
+    return frames.finish(figure, iteration)
 
 
 def _rays(s: Floats, z: Floats) -> Floats:

@@ -3,9 +3,18 @@
 import numpy as np
 
 from newsvendor.analysis import Assessment, Margins
-from newsvendor.model import name_of
+from newsvendor.model import Floats, name_of
 from newsvendor.presentation.layout import Money, amount
-from newsvendor.presentation.pictures.canvas import BLUE, GREY, PALE, Axes, label, legend, prepare
+from newsvendor.presentation.pictures.canvas import Axes
+from newsvendor.presentation.pictures.style import (
+    BLUE,
+    GREY,
+    PALE,
+    finish,
+    is_narrow,
+    prepare,
+    shortened,
+)
 from newsvendor.presentation.text import shown_suppliers
 
 MOST_BARS = 16
@@ -23,41 +32,58 @@ def draw_allocation(plan: Assessment, found: Margins | None, ax: Axes | None) ->
     else:
         ax = prepare(ax, title, "Unit cost", "Units")
         _by_cost(plan, ax)
-    legend(ax)
-    return ax
+    return finish(ax)
 
 
 def _by_supplier(plan: Assessment, found: Margins | None, ax: Axes) -> None:
     suppliers = plan.problem.suppliers
     shown = shown_suppliers(plan, found, MOST_BARS)
     orders, deliveries = plan.orders[shown], plan.expected_deliveries[shown]
-    rows, dearest = np.arange(shown.size), suppliers.cost.max()
+    rows, narrow = np.arange(shown.size), is_narrow(ax)
     ax.barh(rows, orders, 0.76, color=PALE, label="Ordered")
     ax.barh(rows, deliveries, 0.4, color=BLUE, label="Expected to arrive")
     for row, i in enumerate(shown):
         remark = amount(orders[row], orders.max()) if orders[row] else "none"
-        if 0 < orders[row] == suppliers.capacity[i]:
-            remark += ", at capacity"
-        elif found is not None and found.entry_cost[i] > 0:
-            entry, cost = (amount(v[i], dearest) for v in (found.entry_cost, suppliers.cost))
-            remark += f": costs {cost}, enters below {entry}"
+        remark += "" if narrow else _reason(plan, found, i)
         end = (max(orders[row], deliveries[row]), row)
         ax.annotate(remark, end, (5, 0), textcoords="offset points", va="center", color=GREY)
-    ax.set_yticks(rows, [label(name_of(suppliers, i)) for i in shown], parse_math=False)
+    names = [shortened(name_of(suppliers, i), 16 if narrow else 28) for i in shown]
+    ax.set_yticks(rows, names, parse_math=False)
     ax.tick_params(axis="y", length=0)
     ax.set_xlim(0, 1.3 * max(orders.max(), deliveries.max()) or 1)
     ax.set_ylim(shown.size - 0.4, -0.6)
 
 
-def _by_cost(plan: Assessment, ax: Axes) -> None:
+def _reason(plan: Assessment, found: Margins | None, i: int) -> str:
     suppliers = plan.problem.suppliers
-    cost, used = suppliers.cost, suppliers.cost[plan.orders > 0]
-    # A few very dear suppliers that get nothing must not squeeze the rest into one band.
-    span = cost.min(), min(cost.max(), 2 * used.max() - cost.min())
-    edges = np.histogram_bin_edges(cost, min(BANDS, cost.size // 2), span)
+    if 0 < plan.orders[i] == suppliers.capacity[i]:
+        return ", at capacity"
+    if found is None or not found.entry_cost[i] > 0:
+        return ""
+    entry, cost = (amount(v[i], suppliers.cost.max()) for v in (found.entry_cost, suppliers.cost))
+    return f": costs {cost}, enters below {entry}"
+
+
+def _by_cost(plan: Assessment, ax: Axes) -> None:
+    cost = plan.unit_costs
+    edges = _bands(cost, cost[plan.orders > 0].max())
     ax.hist(cost, edges, weights=plan.orders, color=PALE, rwidth=0.92, label="Ordered")
     delivered = plan.expected_deliveries
     ax.hist(cost, edges, weights=delivered, color=BLUE, rwidth=0.5, label="Expected to arrive")
-    offered = np.histogram(cost, edges, weights=np.minimum(suppliers.capacity, 1e200))[0]
-    if offered.max() <= 10 * np.histogram(cost, edges, weights=plan.orders)[0].max():
-        ax.stairs(offered, edges, color=GREY, label="Capacity")
+    # The orders set the scale: capacities can be larger by any factor.
+    top = 1.2 * ax.get_ylim()[1]
+    ax.set_ylim(0, top)
+    capacity = np.minimum(plan.problem.suppliers.capacity, 2 * top)
+    offered = np.histogram(cost, edges, weights=capacity)[0]
+    if (shown := (offered > 0) & (offered < top)).any():
+        ends = edges[:-1][shown], edges[1:][shown]
+        ax.hlines(offered[shown], *ends, color=GREY, label="Capacity, if within the scale")
+
+
+def _bands(cost: Floats, dearest_used: float) -> Floats:
+    """Their edges. A few round prices get a band each, with the price in its middle."""
+    # A few very dear suppliers that get nothing must not squeeze the rest into one band.
+    prices = np.unique(cost[cost - dearest_used <= dearest_used - cost.min()])
+    span, count = np.ptp(prices), min(BANDS, cost.size // 2)
+    width = max(np.diff(prices).min(), span / count) if span > 1e-9 * prices[-1] else 1.0
+    return prices[0] + width * (np.arange(round(span / width) + 2) - 0.5)

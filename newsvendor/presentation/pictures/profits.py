@@ -4,7 +4,15 @@ import numpy as np
 
 from newsvendor.analysis import Outcomes
 from newsvendor.presentation.layout import Money, amount, percent
-from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, PALE, Axes, legend, prepare
+from newsvendor.presentation.pictures.canvas import Axes
+from newsvendor.presentation.pictures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    finish,
+    prepare,
+)
 
 BINS = 60
 TAIL = 0.001  # this share at each end is gathered into the outermost bars
@@ -35,5 +43,4 @@ def draw_profits(simulation: Outcomes, ax: Axes | None) -> Axes:
     ):
         ax.axvline(value, color=colour, linestyle=style, label=f"{name}\n{amount(value)}")
     ax.yaxis.set_major_formatter(lambda share, _: percent(share))
-    legend(ax)
-    return ax
+    return finish(ax, columns=3 if len(amount(max(-low, high))) < 14 else None)

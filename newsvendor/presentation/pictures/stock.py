@@ -4,24 +4,24 @@ import numpy as np
 
 from newsvendor.analysis import Outlook
 from newsvendor.model import period_names
-from newsvendor.presentation.pictures.canvas import (
+from newsvendor.presentation.pictures.canvas import Axes
+from newsvendor.presentation.pictures.style import (
     BLUE,
     GREY,
     ORANGE,
     PALE,
-    Axes,
-    label,
-    legend,
+    finish,
     prepare,
+    shortened,
 )
 
 BAND = 2  # standard deviations to each side
-MOST_LETTERS = 70  # along the axis of periods
+LETTERS_PER_INCH = 11  # along the axis of periods
 
 
 def draw_stock(schedule: Outlook, ax: Axes | None) -> Axes:
     ax = prepare(ax, "Stock at the end of each period", "Period", "Units; below 0, demand waits")
-    names = [label(name) for name in period_names(schedule.horizon)]
+    names = [shortened(name) for name in period_names(schedule.horizon)]
     mean, band, at = schedule.expected_stock, BAND * schedule.stock_std, np.arange(len(names))
     ax.plot(at, mean, color=BLUE, marker="o" if at.size <= 60 else "", ms=4, label="Expected stock")
     edges = np.r_[-0.5, at, at.size - 0.5]
@@ -32,8 +32,8 @@ def draw_stock(schedule: Outlook, ax: Axes | None) -> Axes:
             -0.5, unreached - 0.5, color=GREY, alpha=0.12, lw=0, label="Before any new order"
         )
     ax.axhline(0, color=ORANGE, linewidth=1)
-    step = 1 + at.size * (max(map(len, names)) + 2) // MOST_LETTERS
+    room = LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi
+    step = 1 + int(at.size * (max(map(len, names)) + 2) / room)
     ax.set_xticks(at[::step], names[::step], parse_math=False)
     ax.set_xlim(edges[0], edges[-1])
-    legend(ax)
-    return ax
+    return finish(ax)

@@ -6,7 +6,14 @@ from newsvendor.analysis import Assessment, Frontier, Points
 from newsvendor.model import ServiceLevel
 from newsvendor.presentation.findings import sweep_money
 from newsvendor.presentation.layout import Money, percent
-from newsvendor.presentation.pictures.canvas import BLUE, GREY, ORANGE, Axes, legend, prepare
+from newsvendor.presentation.pictures.canvas import Axes
+from newsvendor.presentation.pictures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    finish,
+    prepare,
+)
 
 STYLES = {"unimodal": "--", "symmetric-unimodal": "-.", "normal": ":"}
 
@@ -41,8 +48,7 @@ def draw_frontier(plan: Assessment, frontier: Frontier, ax: Axes | None) -> Axes
     ax.set_xlim(0, min(max(ax.get_xlim()[1], 0.01), 1))
     ax.xaxis.set_major_formatter(lambda share, _: percent(share))
     ax.grid(alpha=0.25)
-    legend(ax)
-    return ax
+    return finish(ax)
 
 
 def draw_sweep(sweep: Points, ax: Axes | None) -> Axes:
@@ -58,5 +64,4 @@ def draw_sweep(sweep: Points, ax: Axes | None) -> Axes:
         on_axis = {"transform": ax.get_xaxis_transform(), "clip_on": False}
         ax.plot(failed, np.zeros(failed.size), "x", color=ORANGE, label="No plan", **on_axis)
     ax.grid(alpha=0.25)
-    legend(ax)
-    return ax
+    return finish(ax)
