@@ -10,9 +10,8 @@ from newsvendor.api.schedules import Schedule
 from newsvendor.api.sweeps import Sweep
 from newsvendor.files.writing import Destination, write_text
 from newsvendor.model import InputError, require_type
-from newsvendor.presentation import page, pictures, schedule_page
+from newsvendor.presentation import html, pictures, portfolio_page, schedule_page
 from newsvendor.presentation.pictures.canvas import Axes, require_matplotlib
-from newsvendor.presentation.portfolio import portfolio_html
 
 
 def write_report(
@@ -51,7 +50,7 @@ def write_report(
     if isinstance(plan, Schedule):
         return write_text(path, schedule_page.schedule_report(title, warnings, plan))
     if isinstance(plan, PortfolioPlan):
-        return write_text(path, portfolio_html(plan, title, warnings))
+        return write_text(path, portfolio_page.portfolio_report(title, warnings, plan))
     require_type("plan", plan, Plan)
     require_matplotlib()
     if simulation is not None and simulation.plan is not plan:
@@ -62,7 +61,7 @@ def write_report(
     except UndefinedError as error:
         why_not = str(error)
     outcomes, frontier = simulation or simulate(plan), frontier_of(plan)
-    write_text(path, page.report(title, warnings, outcomes, frontier, found, why_not))
+    write_text(path, html.plan_report(title, warnings, outcomes, frontier, found, why_not))
 
 
 def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:

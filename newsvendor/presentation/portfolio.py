@@ -1,4 +1,4 @@
-"""A portfolio's plan as text, JSON and a page, and why it has none."""
+"""A portfolio's plan as text and JSON, and why it has none."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -8,18 +8,15 @@ import numpy as np
 
 from newsvendor.analysis.portfolio import PortfolioFigures
 from newsvendor.model.portfolio import Portfolio
-from newsvendor.presentation import html, page
 from newsvendor.presentation.causes import listed
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 from newsvendor.presentation.record import finite, plan_record
-from newsvendor.presentation.text import MOST_ROWS, order_rows, proof_rows
-
-MOST_DETAILED = 500  # products whose orders a page lists
+from newsvendor.presentation.text import MOST_ROWS, proof_rows
 
 
 def portfolio_text(plan: PortfolioFigures) -> str:
-    tables = _product_rows(plan, MOST_ROWS), _supplier_rows(plan, MOST_ROWS), _summary_rows(plan)
-    return paragraphs(*map(table, tables), [*_budget_lines(plan), *plan.notes[:MOST_ROWS]])
+    tables = product_rows(plan, MOST_ROWS), supplier_rows(plan, MOST_ROWS), summary_rows(plan)
+    return paragraphs(*map(table, tables), [*budget_lines(plan), *plan.notes[:MOST_ROWS]])
 
 
 def portfolio_record(plan: PortfolioFigures) -> dict[str, Any]:
@@ -35,25 +32,6 @@ def portfolio_record(plan: PortfolioFigures) -> dict[str, Any]:
         "gap": finite(plan.gap),
         "notes": list(plan.notes),
     }
-
-
-def portfolio_html(plan: PortfolioFigures, title: str, warnings: Sequence[str]) -> str:
-    def wide(rows: list[list[str]], trailing: int = 0) -> str:
-        return f'<div class="wide">{html.table(rows, trailing)}</div>'
-
-    orders = (
-        f"<details><summary>{html.text(str(name))}</summary>{wide(order_rows(each), 1)}</details>\n"
-        for name, each in islice(plan.plans.items(), MOST_DETAILED)
-    )
-    more = [f"These are the first {MOST_DETAILED} products."] * (len(plan.plans) > MOST_DETAILED)
-    sections = {
-        "Products": wide(_product_rows(plan, page.MOST_ROWS)),
-        "Shared limits": html.paragraphs(_budget_lines(plan))
-        + wide(_supplier_rows(plan, page.MOST_ROWS)),
-        "Orders": html.paragraphs(more) + "".join(orders),
-    }
-    notes = [*warnings, *plan.notes[:MOST_DETAILED]]
-    return page.whole_page(title, [page.WORST_CASE], _summary_rows(plan), notes, sections)
 
 
 def no_plan(portfolio: Portfolio, cause: Any, alone: Sequence[str]) -> str:
@@ -81,14 +59,14 @@ def _money(plan: PortfolioFigures) -> Money:
     return Money.at(any(problem.price for problem in plan.portfolio.products.values()))
 
 
-def _summary_rows(plan: PortfolioFigures) -> list[list[str]]:
+def summary_rows(plan: PortfolioFigures) -> list[list[str]]:
     word, sign = _money(plan)
     rows = [[f"Worst-case expected {word}", amount(sign * plan.worst_case_profit)]]
     rows.append(["Expected spend", amount(plan.expected_spend)])
     return rows + (proof_rows(plan.gap, plan.proved_optimal, plan.nodes) if plan.nodes else [])
 
 
-def _product_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
+def product_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
     word, sign = _money(plan)
     rows = [
         [
@@ -107,7 +85,7 @@ def _product_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
     return rows + _others(len(plan.plans) - most, rows)
 
 
-def _supplier_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
+def supplier_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
     """Those whose capacity is worth most come first."""
     capacity, values = plan.portfolio.capacity or {}, plan.capacity_values or {}
     rows = [["Supplier", "Ordered", "Shared capacity", "One more unit adds"]]
@@ -123,7 +101,7 @@ def _others(count: int, rows: list[list[str]]) -> list[list[str]]:
     return [[f"{count:,} others", *[""] * (len(rows[0]) - 1)]] * (count > 0)
 
 
-def _budget_lines(plan: PortfolioFigures) -> list[str]:
+def budget_lines(plan: PortfolioFigures) -> list[str]:
     if plan.budget_used is None:
         return []
     line = (

@@ -1,0 +1,33 @@
+"""A portfolio's plan as a report page."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from newsvendor.analysis.portfolio import PortfolioFigures
+from newsvendor.presentation import page
+from newsvendor.presentation.page import MOST_LISTED, escaped, paragraphs, table
+from newsvendor.presentation.portfolio import (
+    budget_lines,
+    product_rows,
+    summary_rows,
+    supplier_rows,
+)
+from newsvendor.presentation.text import order_rows
+
+MOST_DETAILED = 500  # products whose orders it lists
+
+
+def portfolio_report(title: str, warnings: Sequence[str], plan: PortfolioFigures) -> str:
+    orders = (
+        f"<details><summary>{escaped(str(name))}</summary>"
+        f"{table(order_rows(each), remarks=True, total=True)}</details>\n"
+        for name, each in islice(plan.plans.items(), MOST_DETAILED)
+    )
+    more = [f"These are the first {MOST_DETAILED} products."] * (len(plan.plans) > MOST_DETAILED)
+    sections = {
+        "Products": table(product_rows(plan, MOST_LISTED)),
+        "Shared limits": paragraphs(budget_lines(plan)) + table(supplier_rows(plan, MOST_LISTED)),
+        "Orders": paragraphs(more) + "".join(orders),
+    }
+    notes = [*warnings, *plan.notes[:MOST_DETAILED]]
+    return page.whole_page(title, [page.WORST_CASE], summary_rows(plan), notes, sections)
