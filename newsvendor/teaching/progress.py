@@ -84,8 +84,9 @@ def draw_settling(problem: Problem, watched: Watched) -> Any:
         linear.plot(mu, order, ".-", label=f" {name}")  # a label led by _ would be dropped
         logarithmic.semilogy(mu, np.clip(np.abs(order), 1e-20, 1e100), ".-")
     for axes, title in ((linear, "order"), (logarithmic, "its size, on a log scale")):
-        axes.set(xlabel="μ", ylabel=title)
-        axes.xaxis.get_major_locator().set_params(numticks=4)
+        axes.set_xlabel("μ")
+        axes.set_title(title, fontsize="medium")
+        axes.xaxis.get_major_locator().set_params(numticks=3)
         _add_cursor(axes, mu)
     if watched.result.status == socp.Status.OPTIMAL and (largest := orders[-1].max()) > 0:
         linear.set_ylim(-0.2 * largest, 1.5 * largest)  # early trials can be far larger

@@ -45,12 +45,14 @@ def _by_supplier(plan: Assessment, found: Margins | None, ax: Axes) -> None:
     for row, i in enumerate(shown):
         remark = amount(orders[row], orders.max()) if orders[row] else "none"
         remark += "" if narrow else _reason(plan, found, i)
-        end = (max(orders[row], deliveries[row]), row)
-        ax.annotate(remark, end, (5, 0), textcoords="offset points", va="center", color=GREY)
+        # Beside the axes, a number gets its room from the layout. After its bar it could be cut.
+        place, grid = (1 if orders[row] else 0, row), ax.get_yaxis_transform()
+        ax.annotate(remark, place, (5, 0), grid, "offset points", va="center", color=GREY)
     names = [shortened(name_of(suppliers, i), 16 if narrow else 28) for i in shown]
     ax.set_yticks(rows, names, parse_math=False)
     ax.tick_params(axis="y", length=0)
-    ax.set_xlim(0, 1.3 * max(orders.max(), deliveries.max()) or 1)
+    ax.set_xlim(0, max(orders.max(), deliveries.max()) or 1)
+    ax.locator_params("x", nbins=2 if narrow else 4)
     ax.set_ylim(shown.size - 0.4, -0.6)
 
 

@@ -17,7 +17,8 @@ def prepare(ax: Axes | None, title: str, x: str, y: str = "") -> Axes:
     ax.set_title(title, loc="left", fontweight="bold", fontsize=11, wrap=True)
     ax.set(xlabel=x, ylabel=y, axisbelow=True)
     plain_axes(ax)
-    ax.locator_params(nbins=4 if is_narrow(ax) else 6)
+    ax.locator_params("x", nbins=4 if is_narrow(ax) else 6)
+    ax.locator_params("y", nbins=6)
     return ax
 
 
@@ -28,8 +29,8 @@ def plain_axes(ax: Axes) -> None:
 
 
 def is_narrow(ax: Axes) -> bool:
-    """Whether it is less than five inches wide, as on a page."""
-    return ax.bbox.width < 5 * ax.figure.dpi
+    """Whether it is as narrow as on a page."""
+    return ax.bbox.width < 4.5 * ax.figure.dpi
 
 
 def finish(ax: Axes, columns: int | None = None) -> Axes:

@@ -2,6 +2,7 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib import rc_context
 
 import newsvendor as nv
 from newsvendor.cli import main
@@ -40,8 +41,8 @@ def test_the_slider_moves_the_sentence_the_numbers_and_every_picture(tmp_path, o
     assert "472,047" in page.inner_text("#numbers")
     assert len(page.locator("#path").evaluate(SHOWN)) == 1  # a shorter solve stays at its end
 
-    page.set_viewport_size({"width": 375, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_an_infeasible_file_with_awkward_names(tmp_path, open_page):
@@ -65,9 +66,11 @@ def test_a_large_file_gives_a_small_page(tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_problem_with_nothing_to_decide():
+def test_a_problem_with_nothing_to_decide_under_the_callers_own_style():
     nothing = nv.Problem(nv.Suppliers([0], 0, 0, capacity=0), nv.Demand(0), price=0)
-    assert "<b>optimal</b>" in nv.explain(nothing)
+    with rc_context({"text.usetex": True, "axes.facecolor": "#123456"}):
+        page = nv.explain(nothing)
+    assert "<b>optimal</b>" in page and "#123456" not in page
 
 
 def test_the_supplier_file_is_not_overwritten(tmp_path, capsys):

@@ -1,14 +1,30 @@
 """The pictures hold the plan's own numbers."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from io import StringIO
+from threading import Semaphore
 
 import numpy as np
 import pytest
+from matplotlib import rc_context, rcParams
 from matplotlib.figure import Figure
 
 import newsvendor as nv
-from newsvendor.presentation.pictures.canvas import render
+from newsvendor.presentation.pictures.canvas import FORMATS, PAGE_WIDTH, render
 from tests.support.reference import literal_optimum
+
+HOSTILE = {
+    "text.usetex": True,
+    "font.size": 40,
+    "font.family": "serif",
+    "axes.facecolor": "black",
+    "savefig.bbox": "tight",
+    "savefig.transparent": True,
+    "svg.fonttype": "path",
+    "pdf.use14corefonts": True,
+}
 
 
 @pytest.fixture
@@ -18,6 +34,11 @@ def ax():
 
 def example(*constraints):
     return nv.solve(replace(nv.example_problem(), constraints=constraints))
+
+
+def priced_in_dollars():
+    suppliers = nv.Suppliers([5, 6], 0.9, 0.1, names=[r"$\frac$ & _", "B"])
+    return nv.solve(nv.Problem(suppliers, nv.Demand(100), 9))
 
 
 def drawn(ax, label):
@@ -73,6 +94,69 @@ def test_without_axes_a_pyplot_figure_is_made():
     pyplot.close()
 
 
-def test_a_file_is_the_same_every_time():
-    plan = example()
-    assert len({render(lambda ax: nv.plot_allocation(plan, ax), "svg") for _ in range(2)}) == 1
+@pytest.mark.parametrize(
+    ("cost", "huge"),
+    [
+        (np.linspace(100, 120, 402), 1500),
+        (np.tile([100, 110, 120], 134), 60),
+        ([100] * 402, np.inf),
+    ],
+)
+def test_the_orders_set_the_scale_whatever_the_capacities(ax, cost, huge):
+    capacity = np.where(np.arange(402) % 100, 60, huge)
+    problem = nv.Problem(nv.Suppliers(cost, 0.9, 0.1, capacity=capacity), nv.Demand(5000), 200)
+    orders = np.where(np.less(cost, 111), 20.0, 0)
+    ordered, _ = nv.plot_allocation(nv.evaluate(problem, orders), ax).containers
+    assert sum(ordered.datavalues) == orders.sum()
+    assert 0.75 < max(ordered.datavalues) / ax.get_ylim()[1] < 1
+
+
+def test_a_narrow_picture_cuts_no_text():
+    names = ["W" * 50, "Consolidated Fasteners of Northumberland"]
+    suppliers = nv.Suppliers([62_100, 62_400], 0.9, 0.1, names=names)
+    plan = nv.solve(nv.Problem(suppliers, nv.Demand(7.5e8), 90_000))
+    ax = nv.plot_allocation(plan, Figure((PAGE_WIDTH, 4), layout="constrained").subplots())
+    ax.figure.draw_without_rendering()
+    titles = ax.findobj(lambda part: getattr(part, "get_text", str)().startswith("Orders"))
+    for part in (titles[0], *ax.texts, *ax.get_yticklabels(), ax.get_legend()):
+        box = part.get_window_extent()
+        assert 0 <= box.x0 < box.x1 <= ax.figure.bbox.x1, part
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_file_is_the_same_whatever_the_callers_settings(kind):
+    draw = partial(nv.plot_allocation, priced_in_dollars())
+    usual = render(draw, kind)
+    with rc_context(HOSTILE):
+        assert render(draw, kind) == usual
+    assert kind != "svg" or rb">$\frac$ &amp; _</text>" in usual
+
+
+def test_threads_that_draw_never_change_the_callers_settings():
+    inside, looked = Semaphore(0), Semaphore(0)
+
+    def draw(ax):
+        inside.release()
+        assert looked.acquire(timeout=60)
+        assert not rcParams["text.usetex"]
+
+    with rc_context(HOSTILE), ThreadPoolExecutor(3) as pool:
+        before = rcParams.copy()
+        files = [pool.submit(render, draw, "svg") for _ in range(3)]
+        for _ in files:
+            assert inside.acquire(timeout=60)
+            meanwhile = rcParams.copy()
+            looked.release()
+            assert dict.items(meanwhile) == dict.items(before)
+        assert len({file.result() for file in files}) == 1
+        assert dict.items(rcParams) == dict.items(before) and "_get" not in vars(rcParams)
+
+
+def test_what_is_returned_can_be_saved_later_without_latex():
+    plan, file = priced_in_dollars(), StringIO()
+    with rc_context({"text.usetex": True, "svg.fonttype": "none", "xtick.minor.visible": True}):
+        ax = nv.plot_allocation(plan, Figure().subplots())
+        ax.locator_params("x", nbins=30)  # ticks that do not exist yet
+        for figure in (ax.figure, nv.plot_settling(plan.problem)):
+            figure.savefig(file, format="svg")
+    assert file.getvalue().count(r"$\frac$ &amp; _</text>") == 2
