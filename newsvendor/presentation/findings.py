@@ -29,7 +29,7 @@ def margins_text(found: Margins) -> str:
         cells = [amount(values[i], dearest) if isfinite(values[i]) else "" for values in figures]
         rows.append([name_of(suppliers, i), *cells])
     return paragraphs(
-        table(rows) + _others(len(suppliers) - shown.size),
+        table(rows) + _not_shown(len(suppliers) - shown.size),
         [*constraint_lines(plan, found), *supply_lines(plan, found)],
     )
 
@@ -79,7 +79,7 @@ def sweep_text(sweep: Points) -> str:
             cells += [percent(plan.shortage_probability)]
             cells += [amount(value, most_total) for value in (total[k], *deliveries[k, shown])]
         rows.append(cells)
-    return paragraphs(table(rows, 0) + _others(len(suppliers) - shown.size), reasons)
+    return paragraphs(table(rows, 0) + _not_shown(len(suppliers) - shown.size), reasons)
 
 
 def worst_case_text(worst: TwoPoint) -> str:
@@ -95,7 +95,7 @@ def worst_case_text(worst: TwoPoint) -> str:
     rows += [["Demand", *map(amount, worst.demand_range)]]
     word, sign = Money.at(plan.problem.price)
     rows += [[word.capitalize(), *(amount(sign * end) for end in worst.profit_range[::sign])]]
-    ranges = table(rows) + _others(len(suppliers) - shown.size)
+    ranges = table(rows) + _not_shown(len(suppliers) - shown.size)
     return paragraphs(table(law, 0), ranges, worst.notes)
 
 
@@ -109,5 +109,5 @@ def informed_text(plan: Assessment, known: str | Scenarios, profit: float) -> st
     return paragraphs(table(order_rows(plan), trailing=1), table(profits))
 
 
-def _others(count: int) -> str:
+def _not_shown(count: int) -> str:
     return f"\nSuppliers not shown: {count:,}" if count else ""

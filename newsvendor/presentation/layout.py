@@ -19,7 +19,7 @@ def amount(value: float, reference: float | None = None) -> str:
 def percent(share: float) -> str:
     """Three digits, or enough that a share short of whole does not read as 100%. No exponent."""
     if 0 < share < 1e-6:
-        return "< 0.0001%"
+        return "<0.0001%"
     if abs(share) >= 9.99:
         return f"{share:,.0%}"
     digits = next((d for d in range(3, 9) if f"{100 * share:.{d}g}" != "100"), 3)
@@ -47,6 +47,11 @@ def table(rows: Sequence[Sequence[str]], left: int = 1, trailing: int = 0) -> st
         ).rstrip()
         for row in cells
     )
+
+
+def left_out(count: int, words: str, columns: int) -> list[list[str]]:
+    """A last row such as "12 others", if any rows were left out."""
+    return [[f"{count:,} {words}", *[""] * (columns - 1)]] * (count > 0)
 
 
 def paragraphs(*blocks: str | Sequence[str]) -> str:

@@ -12,7 +12,7 @@ from newsvendor.presentation.layout import printable
 from newsvendor.presentation.pictures.canvas import PAGE_WIDTH, Drawing, render
 
 MOST_LISTED = 20_000  # rows of one list on a page
-DIGIT, PADDING = 0.64, 1.2  # in rem: a digit of a wide font, and the room around a cell
+DIGIT, PADDING = 0.64, 1.3  # in rem: a digit of a wide font, and the room around a cell
 
 PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -89,7 +89,7 @@ def table(
         kind = "" if j in numbers else f' class="{"remark" if j else "name"}"'
         widths.append(width)
         openings.append(f"<td{kind}>" if kind else f'<td data-label="{escaped(heading)}">')
-        head += f'<th{kind} style="min-width:{0.9 * width:.1f}rem">{escaped(heading)}</th>'
+        head += f'<th{kind} style="min-width:{width:.1f}rem">{escaped(heading)}</th>'
     lines = (
         "".join(f"{tag}{escaped(cell)}</td>" for tag, cell in zip(openings, row, strict=True))
         for row in body

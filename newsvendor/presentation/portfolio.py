@@ -9,7 +9,7 @@ import numpy as np
 from newsvendor.analysis.portfolio import PortfolioFigures
 from newsvendor.model.portfolio import Portfolio
 from newsvendor.presentation.causes import listed
-from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
+from newsvendor.presentation.layout import Money, amount, left_out, paragraphs, percent, table
 from newsvendor.presentation.record import finite, plan_record
 from newsvendor.presentation.text import MOST_ROWS, proof_rows
 
@@ -82,7 +82,7 @@ def product_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
         used = f"{np.count_nonzero(each.orders):,} of {each.orders.size:,}"
         amounts = each.orders.sum(), each.expected_spend, sign * each.worst_case_profit
         rows.append([str(name), used, *map(amount, amounts), percent(each.fill_rate)])
-    return rows + _others(len(plan.plans) - most, rows)
+    return rows + left_out(len(plan.plans) - most, "others", len(rows[0]))
 
 
 def supplier_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
@@ -94,11 +94,7 @@ def supplier_rows(plan: PortfolioFigures, most: int) -> list[list[str]]:
         cells = "" if limit is None else amount(limit), amount(value) if value else ""
         rows.append([name, amount(plan.loads[name]), *cells])
     width = 2 + bool(capacity) + bool(capacity and values)
-    return [row[:width] for row in rows + _others(len(plan.loads) - most, rows)]
-
-
-def _others(count: int, rows: list[list[str]]) -> list[list[str]]:
-    return [[f"{count:,} others", *[""] * (len(rows[0]) - 1)]] * (count > 0)
+    return [row[:width] for row in rows] + left_out(len(plan.loads) - most, "others", width)
 
 
 def budget_lines(plan: PortfolioFigures) -> list[str]:

@@ -27,8 +27,9 @@ def schedule_html(schedule: Outlook) -> str:
 def schedule_report(title: str, warnings: Sequence[str], schedule: Outlook) -> str:
     horizon = schedule.horizon
     given = (
-        f"There are {len(horizon):,} periods, from a stock of {horizon.stock:,.10g} with "
-        f"{horizon.on_order.sum():,.10g} on order. Each period, a unit in stock costs "
+        f"The schedule covers {len(horizon):,} period{'s' * (len(horizon) > 1)}, from a stock of "
+        f"{horizon.stock:,.10g} with {horizon.on_order.sum():,.10g} on order. "
+        "Each period, a unit in stock costs "
         f"{horizon.holding_cost:,.10g} and a unit of waiting demand {horizon.backlog_cost:,.10g}."
     )
     lines = [given, *schedule_text.promises(horizon), *[page.WORST_CASE] * (not horizon.flexible)]

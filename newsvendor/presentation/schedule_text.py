@@ -20,7 +20,7 @@ from newsvendor.model import (
     tiers_at,
 )
 from newsvendor.presentation import causes
-from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
+from newsvendor.presentation.layout import Money, amount, left_out, paragraphs, percent, table
 from newsvendor.presentation.text import largest, proof_rows
 
 MOST_COLUMNS = 6  # of suppliers, in the table of later orders
@@ -41,7 +41,7 @@ def schedule_text(schedule: Outlook, most_rows: int | None) -> str:
     )
 
 
-def money_of(horizon: Horizon) -> Money:
+def _money(horizon: Horizon) -> Money:
     return Money.at(horizon.price or 0.0)
 
 
@@ -129,7 +129,7 @@ def stock_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
 
 def summary_rows(schedule: Outlook) -> list[list[str]]:
     horizon = schedule.horizon
-    word, sign = money_of(horizon)
+    word, sign = _money(horizon)
     kind = "Estimated" if horizon.flexible else "Worst-case expected"
     rows = [
         [f"{kind} {word} of all periods", amount(sign * schedule.estimated_profit)],
@@ -147,7 +147,7 @@ def promises(horizon: Horizon) -> list[str]:
 
 
 def runs_text(runs: Runs) -> str:
-    word, sign = money_of(runs.horizon)
+    word, sign = _money(runs.horizon)
     how = "planned again each period" if runs.replanned else "with the orders as scheduled"
     rows = [[f"Mean {word}", amount(sign * runs.mean_profit)]]
     if isfinite(runs.standard_error):
@@ -195,4 +195,4 @@ def _rounded(value: float, size: float) -> str:
 def _cut(rows: list[list[str]], most: int | None) -> list[list[str]]:
     if most is None or len(rows) <= most:
         return rows
-    return [*rows[:most], [f"{len(rows) - most:,} more", *[""] * (len(rows[0]) - 1)]]
+    return rows[:most] + left_out(len(rows) - most, "more", len(rows[0]))

@@ -1,4 +1,4 @@
-"""A plan as a table."""
+"""A plan as rows and sentences, which the terminal and the pages share."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -117,7 +117,7 @@ def verdicts(plan: Assessment, found: Margins | None) -> list[Verdict]:
             "is binding" if outcome.binding else "has room" if outcome.satisfied else "is broken"
         )
         sentence = f"T{str(outcome.constraint)[1:]} {state}{_figures(outcome)}."
-        worth = price_sentences(plan, found.shadow_prices[j]) if found else []
+        worth = _price_sentences(plan, found.shadow_prices[j]) if found else []
         result.append(Verdict(outcome.binding, sentence, worth))
     return result
 
@@ -159,7 +159,7 @@ def _figures(outcome: Any) -> str:
     return "" if outcome.binding else f": the plan {figure}"
 
 
-def price_sentences(plan: Assessment, price: Any) -> list[str]:
+def _price_sentences(plan: Assessment, price: Any) -> list[str]:
     constraint, value = price.constraint, price.value
     if not value or not np.isfinite(value):
         return []

@@ -11,6 +11,22 @@ pytestmark = pytest.mark.filterwarnings("error")
 NAMES = ["<script>alert(1)</script>", '"><img src=x>', r"$\frac$ & Co", "供应商", "W" * 90, "</td>"]
 OVERFLOW = "document.documentElement.scrollWidth - innerWidth"
 DRAWN = "[...document.images].filter(image => image.naturalWidth > 0).length"
+HIDDEN = """[...document.querySelectorAll("td, dd")].filter(cell => {
+    const words = document.createRange();
+    words.selectNodeContents(cell);
+    const box = words.getBoundingClientRect(), frame = cell.closest("div").getBoundingClientRect();
+    const room = Math.min(frame.right, cell.getBoundingClientRect().right) + 0.5;
+    const isNumber = cell.matches("[data-label], dd");
+    return cell.textContent && (
+        !box.width || box.right > room || (isNumber && words.getClientRects().length > 1));
+}).map(cell => cell.textContent)"""
+
+
+def assert_every_cell_shows(page):
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    for width in (360, 600, 800, 1200):
+        page.set_viewport_size({"width": width, "height": 700})
+        assert (page.evaluate(HIDDEN), page.evaluate(OVERFLOW) <= 0) == ([], True), width
 
 
 def section(page, heading):
@@ -34,8 +50,7 @@ def test_six_suppliers_with_awkward_names(open_page, tmp_path):
     entry = section(page, "Unused").locator("td").all_inner_texts()
     assert entry[:3] == ["</td>", "638.50", f"{nv.sensitivities(plan).entry_cost[5]:.2f}"]
     assert (page.evaluate(DRAWN), page.locator("script").count()) == (3, 0)
-    page.set_viewport_size({"width": 380, "height": 700})
-    assert page.evaluate(OVERFLOW) <= 0
+    assert_every_cell_shows(page)
 
 
 def test_ten_thousand_suppliers_fit_a_few_screens(open_page, tmp_path):
@@ -54,8 +69,26 @@ def test_ten_thousand_suppliers_fit_a_few_screens(open_page, tmp_path):
 
 def test_a_notebook_gets_tables(open_page, tmp_path):
     (tmp_path / "cell.html").write_text(oddly_named()._repr_html_(), "utf-8-sig")
-    orders = open_page(tmp_path / "cell.html").locator("table").first
+    page = open_page(tmp_path / "cell.html")
+    orders = page.locator("table").first
     assert orders.locator("td:first-child").all_inner_texts() == [*NAMES, "Total"]
+    assert_every_cell_shows(page)
+
+
+def test_large_numbers_packs_and_tiers_show_at_every_width(open_page, tmp_path):
+    names, demand = NAMES[3:], nv.Demand(7.5e8, 1e7)
+    terms = {"capacity": 4e8, "pack_size": 4800, "price_breaks": {names[1]: [(1e8, 60_000)]}}
+    suppliers = nv.Suppliers([62_100, 62_400, 62_800], 0.9, 0.1, names=names, **terms)
+    product = nv.Problem(suppliers, demand, 90_000)
+    schedule = nv.solve(nv.Horizon(suppliers, [demand] * 3, 300, 60_000), gap=0.1)
+    portfolio = nv.Portfolio(dict.fromkeys(NAMES[3:5], product), budget=nv.Budget(2e14, 0.1))
+    for result, words in ((schedule, "× 4,800"), (nv.solve(portfolio, gap=0.1), "tier 2 from")):
+        nv.write_report(result, tmp_path / "page.html")
+        page = open_page(tmp_path / "page.html", width=360)
+        label = "cell => getComputedStyle(cell, '::before').content"
+        assert page.locator(".totalled td").nth(2).evaluate(label) == '"Order"'
+        assert words in page.text_content("body")
+        assert_every_cell_shows(page)
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_rounding_does_not_mislead():
 
 
 def test_gaps_and_chances_have_no_exponent():
-    gaps = {0: "0%", 7.9e-7: "< 0.0001%", 1e-6: "0.0001%", 0.01234: "1.2%", 1.23: "120%"}
+    gaps = {0: "0%", 7.9e-7: "<0.0001%", 1e-6: "0.0001%", 0.01234: "1.2%", 1.23: "120%"}
     gaps |= {45.6: "4,600%", float("inf"): "none"}
     assert {gap: gap_percent(gap) for gap in gaps} == gaps
-    assert percent(3e-13) == "< 0.0001%"
+    assert percent(3e-13) == "<0.0001%"
