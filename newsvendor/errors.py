@@ -95,6 +95,7 @@ class InfeasibleError(NoPlanError):
 
     @property
     def remedies(self) -> tuple[Remedy, ...]:
+        """One for each constraint of the conflict that can be loosened."""
         return self._diagnose().remedies
 
     @property

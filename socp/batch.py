@@ -22,7 +22,7 @@ from socp.solver import solve
 
 @dataclass(eq=False)
 class BatchResult:
-    """What `solve_batch` returns for k problems.
+    """The answers to k problems, as arrays with a row for each.
 
     Attributes
     ----------
@@ -59,8 +59,10 @@ def solve_batch(
 
     Parameters
     ----------
-    c, h, b : array_like, shapes (k, n), (k, m) and (k, p)
-    G, A : CSR, shapes (m, n) and (p, n), with `data` of shape (k, entries)
+    c, h, b : array_like
+        As in `solve`, with a row for each problem.
+    G, A : CSR
+        Of one problem's shape, with `data` of shape (k, entries).
     cones, start, **settings
         As in `solve`, but each array of `start` has k rows.
 

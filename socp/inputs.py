@@ -19,9 +19,9 @@ MOST_ENTRIES, FLOAT, INDEX = 2**31 - 1, np.dtype(float), np.dtype(np.int32)
 class CSR(NamedTuple):
     """A matrix by compressed rows, for callers to whom building a SciPy array is too slow.
 
-    Parameters
+    Attributes
     ----------
-    data, indices, indptr : arrays, shapes (entries,), (entries,) and (rows + 1,)
+    data, indices, indptr : arrays of shapes (entries,), (entries,) and (rows + 1,)
         Row i holds `data[indptr[i]:indptr[i + 1]]` in the columns `indices[...]`, which increase.
     shape : (rows, columns)
 

@@ -113,10 +113,10 @@ class Result:
     ----------
     status, objective, iterations, kkt
         How it ended, c'x, the steps over all attempts, and the KKT solver's name.
-    x, s, y, z : ndarray, shapes (n,), (m,), (p,) and (m,)
-        optimal: (x, s) and (y, z) are feasible, with c + A'y + G'z = 0 and equal objectives.
-        infeasible: A'y + G'z = 0, b'y + h'z = -1 and z is in the cone; x and s are NaN.
-        unbounded: Ax = 0, Gx + s = 0, c'x = -1 and s is in the cone; y and z are NaN.
+    x, s, y, z : ndarray of shapes (n,), (m,), (p,) and (m,)
+        If optimal, (x, s) and (y, z) are feasible, with c + A'y + G'z = 0 and equal objectives.
+        If infeasible, A'y + G'z = 0, b'y + h'z = -1 and z is in the cone; x and s are NaN.
+        If unbounded, Ax = 0, Gx + s = 0, c'x = -1 and s is in the cone; y and z are NaN.
         Otherwise they hold the best iterate found.
     error : float
         The largest of the relative residuals and gap, or the certificate's error.

@@ -26,12 +26,15 @@ def solve(
 
     Parameters
     ----------
-    c, h, b : array_like, shapes (n,), (m,) and (p,)
-        A linear row of h may be inf.
-    G, A : array_like, SciPy sparse or CSR, shapes (m, n) and (p, n)
+    c : array_like of shape (n,)
+    G : array_like, SciPy sparse or CSR of shape (m, n)
+    h : array_like of shape (m,)
+        A linear row may be inf.
+    A : array_like, SciPy sparse or CSR of shape (p, n), optional
+    b : array_like of shape (p,), optional
     cones : {"l": l, "q": [q1, ...]}, optional
         How the m rows divide. By default all are linear.
-    start : (x, s, y, z), shapes (n,), (m,), (p,) and (m,), optional
+    start : (x, s, y, z) of shapes (n,), (m,), (p,) and (m,), optional
         A first iterate, with s and z strictly inside the cone.
     **settings
         `tolerance`, `max_iterations`, `time_limit` and the others of docs/engine.md.

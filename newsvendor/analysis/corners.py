@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.algorithms import Options, solve_form
-from newsvendor.analysis.assessment import Assessment, outcomes_of
+from newsvendor.analysis.plan import PlanFigures, outcomes_of
 from newsvendor.errors import InfeasibleError, UnboundedError
 from newsvendor.model import Constraint, Floats, Problem, form_of, joint_of
 
@@ -22,7 +22,7 @@ STEP = 1e-4  # of demand
 NIL = 1e-7  # of the size of a loss or a limit
 
 
-def is_corner(plan: Assessment) -> bool:
+def is_corner(plan: PlanFigures) -> bool:
     form, orders, loss, outcomes = plan._form, plan.orders, plan._solution.loss, outcomes_of(plan)
     sure = [loss(k).std <= NIL * loss(k).size for k in range(form.losses.size)]
     binding = [limit for limit in form.limits if outcomes[limit.owner].binding]
@@ -54,7 +54,7 @@ def is_corner(plan: Assessment) -> bool:
     return bool(gradients) and bool(np.linalg.eigvalsh(units @ units.T)[0] < 1e-12)
 
 
-def _gradient(plan: Assessment, loss: int, factor: float) -> Floats:
+def _gradient(plan: PlanFigures, loss: int, factor: float) -> Floats:
     """Of a loss's mean + factor × deviation."""
     joint, weights = joint_of(plan.problem), plan._form.weights(loss)
     exposure = joint.exposure(np.append(weights * plan.orders, float(loss == 0)))
@@ -62,7 +62,7 @@ def _gradient(plan: Assessment, loss: int, factor: float) -> Floats:
     return plan._form.per_order(loss) + factor * weights * spread
 
 
-def marginal_profit(plan: Assessment, i: int, cost: float | None = None) -> float:
+def marginal_profit(plan: PlanFigures, i: int, cost: float | None = None) -> float:
     """Of a larger order, if need be at another unit cost.
 
     Its dual is unique one and two steps from the corner, and the line through those leads back.
@@ -86,7 +86,7 @@ def marginal_profit(plan: Assessment, i: int, cost: float | None = None) -> floa
         return -inf
 
 
-def entry_cost(plan: Assessment, i: int) -> float:
+def entry_cost(plan: PlanFigures, i: int) -> float:
     """By a search, for when a budget makes the marginal profit bend with the cost."""
     from scipy.optimize import brentq
 
@@ -100,7 +100,7 @@ def entry_cost(plan: Assessment, i: int) -> float:
     return brentq(margin, 0, cost, xtol=1e-6 * cost) if margin(0) > 0 else nan
 
 
-def worth(plan: Assessment, position: int, nudged: Constraint, step: float) -> float:
+def worth(plan: PlanFigures, position: int, nudged: Constraint, step: float) -> float:
     """The gain per unit of the step that has made one constraint into `nudged`."""
     if not step:
         return 0.0
@@ -109,7 +109,7 @@ def worth(plan: Assessment, position: int, nudged: Constraint, step: float) -> f
     return gain(plan, problem, step * (plan._form.limits["owner"] == position)) / step
 
 
-def gain(plan: Assessment, changed: Problem, added_to_bounds: Any = 0.0) -> float:
+def gain(plan: PlanFigures, changed: Problem, added_to_bounds: Any = 0.0) -> float:
     form = form_of(changed).with_limits(bound=plan._form.limits["bound"] + added_to_bounds)
     try:
         return solve_form(form, Options()).profit(changed) - plan.worst_case_profit

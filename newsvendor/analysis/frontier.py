@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from newsvendor.algorithms import Options, optimum
-from newsvendor.analysis.assessment import Assessment
+from newsvendor.analysis.plan import PlanFigures
 from newsvendor.errors import InfeasibleError, NoPlanError
 from newsvendor.model import ServiceLevel, is_discrete
 
@@ -13,7 +13,7 @@ SEARCH = Options(gap=1e-4, time_limit=2.0)  # for each point, if it needs one
 
 
 class Frontier(NamedTuple):
-    plans: list[Assessment]  # from the riskiest down
+    plans: list[PlanFigures]  # from the riskiest down
     impossible: float  # the highest risk found to be so, or 0
 
     @property
@@ -21,18 +21,18 @@ class Frontier(NamedTuple):
         return all(plan.gap <= SEARCH.gap for plan in self.plans if plan.gap)
 
 
-def frontier_of(plan: Assessment) -> Frontier:
+def frontier_of(plan: PlanFigures) -> Frontier:
     problem, own = plan.problem, plan.shortage_probability
     others = tuple(limit for limit in problem.constraints if not isinstance(limit, ServiceLevel))
     options = SEARCH if is_discrete(problem) else Options()
     nearby = [risk for risk in (2 * own, own, 0.75 * own, own / 2) if 1e-9 < risk < 1]
-    plans: list[Assessment] = []
+    plans: list[PlanFigures] = []
     for risk in sorted({1.0, *RISKS, *nearby}, reverse=True):
         if plans and (risk >= plans[-1].shortage_probability or risk < min(own / 2, 0.05)):
             continue  # far safer plans lose so much that they would flatten the rest
         trial = replace(problem, constraints=others if risk == 1 else (*others, ServiceLevel(risk)))
         try:
-            plans.append(Assessment(trial, optimum(trial, options)))
+            plans.append(PlanFigures(trial, optimum(trial, options)))
         except InfeasibleError:
             return Frontier(plans, risk)
         except NoPlanError:

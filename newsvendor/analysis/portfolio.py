@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from newsvendor.algorithms import OPTIMAL_GAP, Solution
 from newsvendor.algorithms.portfolio.convex import Allocation
-from newsvendor.analysis.assessment import Assessment, unproved
+from newsvendor.analysis.plan import PlanFigures, unproved
 from newsvendor.model import Problem
 from newsvendor.model.portfolio import Portfolio, shared_of
 
@@ -14,7 +14,7 @@ class PortfolioFigures:
         self,
         portfolio: Portfolio,
         found: Allocation,
-        plan: Callable[[Problem, Solution], Assessment],
+        plan: Callable[[Problem, Solution], PlanFigures],
     ) -> None:
         names, products = shared_of(portfolio).names, portfolio.products
         self.portfolio, self._proof = portfolio, found.proof

@@ -10,7 +10,7 @@ import numpy as np
 from newsvendor.algorithms import Options
 from newsvendor.algorithms.schedules.optimum import best_schedule, safest_schedule
 from newsvendor.analysis.sampling import caveats, sampler, scenario_count
-from newsvendor.analysis.schedule import RELAXED, Outlook
+from newsvendor.analysis.schedule import RELAXED, ScheduleFigures
 from newsvendor.analysis.simulation import ROUNDING, USUAL_DRAWS, standard_error
 from newsvendor.errors import InfeasibleError, SolverError
 from newsvendor.model import (
@@ -35,7 +35,7 @@ Distribution = str | Scenarios | Sequence[Scenarios]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Runs:
+class HorizonSimulationFigures:
     horizon: Horizon
     distribution: str
     replanned: bool
@@ -92,11 +92,11 @@ def _first_orders(horizon: Horizon) -> tuple[Floats, bool]:
 
 def lived(
     horizon: Horizon,
-    orders: Outlook | Replanner,
+    orders: ScheduleFigures | Replanner,
     source: Distribution,
     count: int | None,
     seed: Any,
-) -> Runs:
+) -> HorizonSimulationFigures:
     replanned = isinstance(orders, Replanner)
     cells = len(horizon) * len(horizon.suppliers)
     usual = USUAL_PLANS // len(horizon) if replanned else min(USUAL_DRAWS // cells, USUAL_RUNS)
@@ -120,7 +120,7 @@ def lived(
         notes[RELAXED] = None
     wanted, backlog = weights @ books.demand, weights @ np.maximum(-books.stock, 0)
     missed = orders.out_of_reach if isinstance(orders, Replanner) else np.zeros(len(horizon), int)
-    return Runs(
+    return HorizonSimulationFigures(
         horizon,
         name,
         replanned,

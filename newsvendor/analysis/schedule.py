@@ -6,7 +6,7 @@ import numpy as np
 
 from newsvendor.algorithms import OPTIMAL_GAP
 from newsvendor.algorithms.schedules.convex import Scheduled
-from newsvendor.analysis.assessment import unproved
+from newsvendor.analysis.plan import unproved
 from newsvendor.model import (
     Floats,
     Horizon,
@@ -34,7 +34,7 @@ ESTIMATED = (
 )
 
 
-class Outlook:
+class ScheduleFigures:
     """The figures of a `Schedule`. Those of a period are for its end."""
 
     def __init__(self, horizon: Horizon, periods: Periods, found: Scheduled) -> None:
@@ -106,6 +106,7 @@ class Outlook:
 
     @property
     def iterations(self) -> int:
+        """The interior-point iterations behind the schedule."""
         return self._found.iterations
 
     @property
@@ -115,10 +116,12 @@ class Outlook:
 
     @property
     def nodes(self) -> int:
+        """The nodes of the search for today's orders: 0 if they needed none."""
         return self._found.proof.nodes
 
     @property
     def proved_optimal(self) -> bool:
+        """Whether `gap` is at most 1e-6."""
         return self.gap <= OPTIMAL_GAP
 
     @property

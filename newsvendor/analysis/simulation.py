@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.assessment import Assessment
+from newsvendor.analysis.plan import PlanFigures
 from newsvendor.analysis.sampling import Draw, caveats, sampler, scenario_count
-from newsvendor.analysis.two_point import TwoPoint
+from newsvendor.analysis.worst_case import WorstCaseFigures
 from newsvendor.model import Floats, InputError, Scenarios, checks, fitted, profit_of
 
 USUAL_COUNT, LEAST_COUNT = 100_000, 1_000
@@ -19,8 +19,8 @@ ROUNDING = 1e-9  # a shortfall or overspend under this share of demand or budget
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcomes:
-    plan: Assessment
+class SimulationFigures:
+    plan: PlanFigures
     distribution: str
     profits: Floats
     shortfalls: Floats
@@ -45,8 +45,8 @@ class Outcomes:
 
 
 def simulated(
-    plan: Assessment, distribution: str | Scenarios, count: int | None, seed: Any
-) -> Outcomes:
+    plan: PlanFigures, distribution: str | Scenarios, count: int | None, seed: Any
+) -> SimulationFigures:
     problem = plan.problem
     if isinstance(distribution, Scenarios):
         distribution = fitted(distribution, problem.suppliers)
@@ -56,7 +56,7 @@ def simulated(
         return _summarise(plan, "given", batches, distribution.probabilities, ())
 
     if isinstance(distribution, str) and distribution == "worst-case":
-        worst = TwoPoint(plan)
+        worst = WorstCaseFigures(plan)
         draw: Draw = worst._draw
         notes = worst.notes
     else:
@@ -79,12 +79,12 @@ def standard_error(values: Floats, probabilities: Floats) -> float:
 
 
 def _summarise(
-    plan: Assessment,
+    plan: PlanFigures,
     name: str,
     batches: Iterator[tuple[Floats, Floats]],
     probabilities: Floats,
     notes: tuple[str, ...],
-) -> Outcomes:
+) -> SimulationFigures:
     problem, orders = plan.problem, plan.orders
     weights = np.vstack([orders, plan._form.spend * orders])
     demand, profits, supply, *spends = np.hstack(
@@ -99,7 +99,7 @@ def _summarise(
     backup = problem.backup.capacity if problem.backup else 0.0
     shortfalls, mean = demand - problem.stock - supply, float(probabilities @ profits)
     wanted, unmet = probabilities @ demand, probabilities @ np.maximum(shortfalls - backup, 0)
-    return Outcomes(
+    return SimulationFigures(
         plan,
         name,
         profits,

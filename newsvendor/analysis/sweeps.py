@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.assessment import Assessment
+from newsvendor.analysis.plan import PlanFigures
 from newsvendor.model import Floats, InputError, Problem, checks
 
 MOST_POINTS = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Points:
+class SweepFigures:
     problem: Problem
     parameter: str
     values: Floats
-    plans: tuple[Assessment | None, ...]
+    plans: tuple[PlanFigures | None, ...]
     statuses: tuple[str, ...]
     reasons: tuple[str | None, ...]
 

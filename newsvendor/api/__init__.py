@@ -1,11 +1,9 @@
 """The one place that joins the layers: `solve` and its kin, and the results that they return."""
 
 from newsvendor.algorithms import OPTIMAL_GAP
-from newsvendor.analysis import MOST_POINTS
-from newsvendor.analysis import margins_or_none as defined_sensitivities
+from newsvendor.analysis import MOST_POINTS, sensitivities_or_none
 from newsvendor.api.example import EXAMPLE_FILE, example_problem
 from newsvendor.api.information import InformedPlan, expected_profit, solve_informed
-from newsvendor.api.margins import Sensitivities, sensitivities
 from newsvendor.api.outcomes import (
     Simulation,
     WorstCase,
@@ -26,6 +24,7 @@ from newsvendor.api.reports import (
     write_report,
 )
 from newsvendor.api.schedules import HorizonSimulation, Schedule
+from newsvendor.api.sensitivity import Sensitivities, sensitivities
 from newsvendor.api.solving import cone_program, evaluate, solve, solve_many
 from newsvendor.api.sweeps import Sweep, sweep
 from newsvendor.api.tables import PlanTable, solve_table

@@ -9,7 +9,7 @@ EXAMPLE_FILE = Path(__file__).parent.parent / "data" / "suppliers.csv"
 
 
 def example_problem() -> Problem:
-    """The paper's producer: a sure demand of 7,500 and no constraints.
+    """The paper's six suppliers, with a sure demand of 7,500 and no constraints.
 
     Returns
     -------

@@ -2,7 +2,7 @@
 
 from typing import Any, overload
 
-from newsvendor.analysis import Outcomes, TwoPoint, draw, simulated
+from newsvendor.analysis import SimulationFigures, WorstCaseFigures, draw, simulated
 from newsvendor.api.plan import Plan
 from newsvendor.api.schedules import HorizonSimulation, Schedule, simulate_horizon
 from newsvendor.model import (
@@ -29,8 +29,10 @@ def draw_scenarios(
     distribution : {"normal", "uniform", "all-or-nothing"}
         Correlated "uniform" values are sums of uniform risks. An "all-or-nothing" yield is 0 when a
         normal variable is low, and else mean + variance / mean; that weakens its correlations.
-    count, seed
-        How many, and what `numpy.random.default_rng` takes.
+    count : int
+        How many to draw.
+    seed
+        What `numpy.random.default_rng` takes.
 
     Returns
     -------
@@ -56,7 +58,9 @@ def realised_profit(plan: Plan, scenarios: Scenarios) -> Floats:
 
     Parameters
     ----------
-    plan, scenarios : Plan and Scenarios, of the same suppliers
+    plan : Plan
+    scenarios : Scenarios
+        Of the plan's suppliers.
 
     Returns
     -------
@@ -74,7 +78,7 @@ def realised_profit(plan: Plan, scenarios: Scenarios) -> Floats:
     return profit_of(plan.problem, plan.orders, scenarios.demand, scenarios.yields)
 
 
-class Simulation(Outcomes):
+class Simulation(SimulationFigures):
     """A plan's outcomes over k scenarios.
 
     Attributes
@@ -132,14 +136,16 @@ def simulate(
 
     Parameters
     ----------
-    plan : Plan, Horizon or Schedule
+    plan : Plan or Horizon or Schedule
         A horizon or a flexible schedule is planned again each period. A firm schedule is kept to.
     distribution : str or Scenarios
         A name that `draw_scenarios` takes, "worst-case" for a plan, or scenarios of your own. Each
         period of a horizon draws from those; or give a list of one per period, whose rows are runs.
-    count, seed
+    count : int, optional
         For a named distribution. By default 100,000 draws, and down to 1,000 among many suppliers.
         A firm schedule gets up to 10,000 runs, and planning again as many as take 1,200 schedules.
+    seed
+        As in `draw_scenarios`.
     window : int, optional
         How many periods each new schedule covers. By default all that remain.
     progress : bool, optional
@@ -169,7 +175,7 @@ def simulate(
     return Simulation(**vars(simulated(plan, distribution, count, seed)))
 
 
-class WorstCase(TwoPoint):
+class WorstCase(WorstCaseFigures):
     """A distribution with the problem's moments, under which the shortfall takes two values.
 
     Attributes

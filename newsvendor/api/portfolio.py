@@ -12,17 +12,14 @@ from newsvendor.api.plan import Plan
 from newsvendor.errors import Diagnosis, InfeasibleError, Remedy, UnboundedError
 from newsvendor.model.portfolio import Portfolio
 from newsvendor.presentation import causes
-from newsvendor.presentation.portfolio import (
-    no_plan,
-    portfolio_record,
-    portfolio_text,
-)
+from newsvendor.presentation.causes import no_plan
+from newsvendor.presentation.portfolio_text import portfolio_record, portfolio_text
 
 MOST_EXPLAINED = 3  # products
 
 
 class PortfolioPlan(PortfolioFigures):
-    """What `solve` returns for a `Portfolio`.
+    """A plan for each product of a `Portfolio`, and what they take of the shared limits.
 
     Attributes
     ----------

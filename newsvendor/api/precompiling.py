@@ -11,7 +11,7 @@ from newsvendor.model import form_of
 
 
 def precompile() -> None:
-    """As `socp.precompile`, and for this package's machine code too.
+    """Load or build all machine code now, the engine's too, so that no solve waits for it.
 
     Raises
     ------

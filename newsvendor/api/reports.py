@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from newsvendor.analysis import UndefinedError, frontier_of, margins_of, margins_or_none
+from newsvendor.analysis import UndefinedError, frontier_of, sensitivities_of, sensitivities_or_none
 from newsvendor.api.outcomes import Simulation, simulate
 from newsvendor.api.plan import Plan
 from newsvendor.api.portfolio import PortfolioPlan
@@ -10,7 +10,7 @@ from newsvendor.api.schedules import Schedule
 from newsvendor.api.sweeps import Sweep
 from newsvendor.files.writing import Destination, write_text
 from newsvendor.model import InputError, require_type
-from newsvendor.presentation import html, pictures, portfolio_page, schedule_page
+from newsvendor.presentation import pictures, plan_page, portfolio_page, schedule_page
 from newsvendor.presentation.pictures.canvas import Axes, require_matplotlib
 
 
@@ -22,13 +22,17 @@ def write_report(
     simulation: Simulation | None = None,
     warnings: Sequence[str] = (),
 ) -> None:
-    """Write one page with the orders, constraints, entry prices and three pictures.
+    """Write one page with the orders, constraints, entry costs and three pictures.
 
     Parameters
     ----------
-    plan, path, title
-        The plan, the HTML file to write, and its heading. The page of a `Schedule` has its orders
-        and its stock over time; that of a `PortfolioPlan`, its products and suppliers' loads.
+    plan : Plan or Schedule or PortfolioPlan
+        The page of a `Schedule` has its orders and its stock over time; that of a `PortfolioPlan`,
+        its products and suppliers' loads.
+    path : path
+        The HTML file to write.
+    title : str, optional
+        The page's heading.
     simulation : Simulation, optional
         Of this plan, for the histogram. By default under normal laws.
     warnings : strings
@@ -57,11 +61,11 @@ def write_report(
         raise InputError("simulation is of another plan")
     found, why_not = None, ""
     try:
-        found = margins_of(plan)
+        found = sensitivities_of(plan)
     except UndefinedError as error:
         why_not = str(error)
     outcomes, frontier = simulation or simulate(plan), frontier_of(plan)
-    write_text(path, html.plan_report(title, warnings, outcomes, frontier, found, why_not))
+    write_text(path, plan_page.plan_report(title, warnings, outcomes, frontier, found, why_not))
 
 
 def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:
@@ -69,7 +73,9 @@ def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    plan, ax : Plan, and the Matplotlib axes to draw on, by default those of a new figure
+    plan : Plan
+    ax : Matplotlib axes, optional
+        Where to draw: by default, on a new figure.
 
     Returns
     -------
@@ -81,7 +87,7 @@ def plot_allocation(plan: Plan, ax: Axes | None = None) -> Axes:
     >>> ax = plot_allocation(nv.solve(nv.example_problem()))
     """
     require_type("plan", plan, Plan)
-    return pictures.draw_allocation(plan, margins_or_none(plan), ax)
+    return pictures.draw_allocation(plan, sensitivities_or_none(plan), ax)
 
 
 def plot_frontier(plan: Plan, ax: Axes | None = None) -> Axes:
@@ -89,7 +95,9 @@ def plot_frontier(plan: Plan, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    plan, ax : Plan, and the Matplotlib axes to draw on, by default those of a new figure
+    plan : Plan
+    ax : Matplotlib axes, optional
+        Where to draw: by default, on a new figure.
 
     Returns
     -------
@@ -110,7 +118,9 @@ def plot_simulation(simulation: Simulation, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    simulation, ax : Simulation, and the Matplotlib axes, by default those of a new figure
+    simulation : Simulation
+    ax : Matplotlib axes, optional
+        Where to draw: by default, on a new figure.
 
     Returns
     -------
@@ -130,7 +140,9 @@ def plot_stock(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    schedule, ax : Schedule, and the Matplotlib axes to draw on, by default those of a new figure
+    schedule : Schedule
+    ax : Matplotlib axes, optional
+        Where to draw: by default, on a new figure.
 
     Returns
     -------
@@ -151,7 +163,9 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    sweep, ax : Sweep, and the Matplotlib axes to draw on, by default those of a new figure
+    sweep : Sweep
+    ax : Matplotlib axes, optional
+        Where to draw: by default, on a new figure.
 
     Returns
     -------

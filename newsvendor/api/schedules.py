@@ -6,7 +6,7 @@ from typing import Any
 from newsvendor.algorithms import Options
 from newsvendor.algorithms.schedules.diagnosis import diagnose_horizon
 from newsvendor.algorithms.schedules.optimum import best_schedule
-from newsvendor.analysis import Outlook, Replanner, Runs, lived
+from newsvendor.analysis import HorizonSimulationFigures, Replanner, ScheduleFigures, lived
 from newsvendor.errors import Diagnosis, InfeasibleError, UnboundedError
 from newsvendor.model import Horizon, InputError, problems_of
 from newsvendor.model.alignment import data_frame
@@ -21,7 +21,7 @@ from newsvendor.presentation import (
 )
 
 
-class Schedule(Outlook):
+class Schedule(ScheduleFigures):
     """What to order now and later from n suppliers, and the stock in each of T periods.
 
     Attributes
@@ -65,7 +65,7 @@ class Schedule(Outlook):
         return schedule_page.schedule_html(self)
 
 
-class HorizonSimulation(Runs):
+class HorizonSimulation(HorizonSimulationFigures):
     """What happens in k runs through a horizon of T periods.
 
     Attributes
@@ -117,7 +117,7 @@ def simulate_horizon(
     progress: bool | None,
 ) -> HorizonSimulation:
     horizon = subject if isinstance(subject, Horizon) else subject.horizon
-    orders: Outlook | Replanner
+    orders: ScheduleFigures | Replanner
     if isinstance(subject, Schedule) and not horizon.flexible:
         if window is not None:
             raise InputError("window is for planning again: simulate the schedule's horizon")
@@ -132,4 +132,4 @@ def simulate_horizon(
 
 
 def _diagnosis(horizon: Horizon, time_limit: float) -> Diagnosis:
-    return schedule_text.no_schedule(horizon, *diagnose_horizon(horizon, time_limit))
+    return causes.no_schedule(horizon, *diagnose_horizon(horizon, time_limit))

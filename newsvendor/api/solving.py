@@ -47,7 +47,7 @@ def solve(
 
     Parameters
     ----------
-    problem : Problem, Horizon or Portfolio
+    problem : Problem or Horizon or Portfolio
     gap : float
         Minimum orders, fixed costs, packs, price breaks and `MaxSuppliers` need a search. It ends
         when no plan can earn this share more; or, with the best plan so far, at the time limit

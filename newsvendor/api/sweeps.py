@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import socp
-from newsvendor.analysis import Points, sweep_values, variant
+from newsvendor.analysis import SweepFigures, sweep_values, variant
 from newsvendor.api.plan import Plan
 from newsvendor.api.solving import solve, status_of
 from newsvendor.errors import NoPlanError
@@ -12,7 +12,7 @@ from newsvendor.model import InputError, Problem, require_type
 from newsvendor.presentation import findings, record
 
 
-class Sweep(Points):
+class Sweep(SweepFigures):
     """The best plan at each of k values of one parameter.
 
     Attributes
@@ -55,9 +55,11 @@ def sweep(
     Parameters
     ----------
     problem : Problem
-    parameter, values : str, and numbers in its units
+    parameter : str
         "risk" (of a service level, added if there is none), "budget", "budget_risk", "fill_rate",
         "correlation", "price", "salvage", "shortage_cost", "stock", "demand" or "demand_std".
+    values : numbers
+        In the parameter's units.
     pair : two names or positions, optional
         The suppliers whose correlation is varied. By default every pair's is.
     constraint : int, optional

@@ -34,7 +34,7 @@ _DISPROVED = {socp.Status.INFEASIBLE: InfeasibleError, socp.Status.UNBOUNDED: Un
 
 
 class PlanTable:
-    """What `solve_table` returns.
+    """The orders and profits of a catalogue, as columns. `solve_table` returns it.
 
     Attributes
     ----------

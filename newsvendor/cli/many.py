@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.api import Plan, defined_sensitivities, write_report
+from newsvendor.api import Plan, sensitivities_or_none, write_report
 from newsvendor.api.tables import PlanTable, solve_catalogue
 from newsvendor.cli.messages import say, warn_of_spot_markets
 from newsvendor.cli.options import (
@@ -34,7 +34,7 @@ from newsvendor.presentation.layout import Money, amount, paragraphs, percent, t
 
 COLUMNS = (*PLAN_COLUMNS, "error")
 
-Outcomes = Mapping[str, Plan | str]  # each product's plan, or why it has none
+Answers = Mapping[str, Plan | str]  # each product's plan, or why it has none
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -120,7 +120,7 @@ def _warn(sources: Sources, plans: Mapping[str, Plan], options: argparse.Namespa
         )
 
 
-def _text(outcomes: Outcomes) -> str:
+def _text(outcomes: Answers) -> str:
     plans = [plan for plan in outcomes.values() if isinstance(plan, Plan)]
     kinds = sorted({Money.at(plan.problem.price) for plan in plans} or {Money.at(1)}, reverse=True)
     worst = [f"Worst-case {kind.word}" for kind in kinds]
@@ -139,16 +139,16 @@ def _text(outcomes: Outcomes) -> str:
     return paragraphs(table(rows), remarks)
 
 
-def _record(outcomes: Outcomes) -> dict[str, Any]:
+def _record(outcomes: Answers) -> dict[str, Any]:
     def entry(plan: Plan | str) -> dict[str, Any]:
         return {"error": None, **plan.to_dict()} if isinstance(plan, Plan) else {"error": plan}
 
     return {"products": [{"product": product, **entry(plan)} for product, plan in outcomes.items()]}
 
 
-def _rows(outcomes: Outcomes) -> Rows:
+def _rows(outcomes: Answers) -> Rows:
     found: list[dict[str, list[Any]]] = [
-        plan_cells(plan, defined_sensitivities(plan))
+        plan_cells(plan, sensitivities_or_none(plan))
         if isinstance(plan, Plan)
         else {"error": [plan]}
         for plan in outcomes.values()

@@ -9,8 +9,8 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from newsvendor.analysis import Margins
-from newsvendor.api import Plan, defined_sensitivities, plan_text, plot_allocation, write_report
+from newsvendor.analysis import SensitivityFigures
+from newsvendor.api import Plan, plan_text, plot_allocation, sensitivities_or_none, write_report
 from newsvendor.files.reading import file_and_sheet
 from newsvendor.files.workbook import require_excel
 from newsvendor.files.writing import write_bytes, write_csv, write_text, write_xlsx
@@ -101,11 +101,11 @@ def deliver_plan(options: argparse.Namespace, plan: Plan, *remarks: str, **figur
 
 
 def plan_rows(plan: Plan) -> Rows:
-    cells = plan_cells(plan, defined_sensitivities(plan))
+    cells = plan_cells(plan, sensitivities_or_none(plan))
     return [list(cells), *zip(*cells.values(), strict=True)]
 
 
-def plan_cells(plan: Plan, found: Margins | None) -> dict[str, list[Any]]:
+def plan_cells(plan: Plan, found: SensitivityFigures | None) -> dict[str, list[Any]]:
     """`PLAN_COLUMNS`, and packs and tier if there are any, with blanks for what is not defined."""
     return {"name": list(plan.problem.suppliers.names)} | {
         heading: [value if isfinite(value) else None for value in column.tolist()]

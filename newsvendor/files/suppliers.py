@@ -76,8 +76,10 @@ def read_suppliers(
         rows with a supplier's name are its price tiers.
     correlation : table, optional
         Between the yields: a matrix or pairs, matched by name.
-    encoding, decimal : str, optional
-        The code page and the decimal mark ("." or ","), where a file leaves them open.
+    encoding : str, optional
+        The code page, if a file leaves it open.
+    decimal : str, optional
+        The decimal mark, "." or ",", if a file leaves it open.
     columns : mapping, optional
         The heading for a role, such as {"cost": "Quote"}, or "" for none.
     item : str, optional

@@ -54,16 +54,17 @@ def backtest(
     history, prices, cap, encoding, decimal, columns
         As in `estimate`.
     price, salvage, shortage_cost : float
-        Per unit sold, left over and short.
+        As in `Problem`.
     demand : float, optional
         A sure number of units for every period, in place of the history's.
     risk : float, optional
         The promised chance of a shortage, below 0.5. It adds the unimodal and calibrated policies.
     constraints : iterable
         Budgets and sourcing terms for every period. Cheapest first and equal split ignore them.
-    train, replan : int, optional
-        Plan from the first `train` periods (by default half), and again from all earlier periods
-        every `replan` periods (by default never).
+    train : int, optional
+        The periods before the first plan: by default, half.
+    replan : int, optional
+        Plan again, from all earlier periods, after this many: by default, never.
     adaptive : bool, optional
         As in `estimate`, for all policies. By default it is on for the calibrated one alone.
 

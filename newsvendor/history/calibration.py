@@ -43,9 +43,10 @@ def calibrate(
     ----------
     history, prices, price, salvage, shortage_cost, demand, risk, constraints, cap
         As in `backtest`.
-    train, replan : int, optional
-        The periods before the first plan (by default 8), and between plans (by default a twentieth
-        of those so far).
+    train : int, optional
+        The periods before the first plan: by default 8.
+    replan : int, optional
+        The periods between plans: by default a twentieth of those so far.
     adaptive, encoding, decimal, columns
         As in `estimate`. The factor is for plans on an estimate with the same `cap` and `adaptive`.
 

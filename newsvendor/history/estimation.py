@@ -24,7 +24,7 @@ MOST_WARNINGS = 5
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """What `estimate` returns.
+    """Suppliers and demand as a history shows them, and how much was seen of each.
 
     Attributes
     ----------
@@ -32,7 +32,7 @@ class Estimate:
         The price list, with the estimated yields.
     demand : Demand or None
         In units per period, if the history has it.
-    order_count, largest_delivery : array, shape (suppliers,)
+    order_count, largest_delivery : array of shape (suppliers,)
         The periods with an order, and the most units that arrived in one.
     matched : dict
         The price list's name for each supplier that the history spells otherwise.
@@ -54,7 +54,7 @@ class Estimate:
 
         Parameters
         ----------
-        orders : Plan, array or Series, shape (suppliers,)
+        orders : Plan, array or Series of shape (suppliers,)
             In units. A Series is matched by name.
 
         Returns

@@ -29,12 +29,14 @@ class History:
 
     Parameters
     ----------
-    ordered, delivered : array or DataFrame, shape (suppliers, periods)
+    ordered, delivered : array or DataFrame of shape (suppliers, periods)
         In units, oldest first. An order of 0 or NaN means that the yield was not seen.
-    names, periods : labels, optional
-        Of the rows and the columns. By default a DataFrame's own, or else Supplier 1, Supplier 2,
-        ... and 1, 2, ... pandas objects are matched to them by label.
-    demand : array or Series, shape (periods,), optional
+    names : labels, optional
+        Of the rows. By default a DataFrame's own, or else Supplier 1, Supplier 2, and so on.
+        pandas objects are matched to them by label.
+    periods : labels, optional
+        Of the columns, likewise, or else 1, 2, and so on.
+    demand : array or Series of shape (periods,), optional
         In units, NaN where it is unknown.
     reading : optional
         Set by `read_history`: its `notes` on columns and rows, the `item`, and the file's `prices`.

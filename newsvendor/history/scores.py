@@ -47,7 +47,7 @@ class Score:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """What `backtest` returns.
+    """What each way of ordering would have earned on a history, and how often it ran short.
 
     Attributes
     ----------

@@ -10,7 +10,7 @@ from newsvendor.model.describing import form_of, shape_of, stack_of
 from newsvendor.model.fill_rate import FillRate, fill_rate
 from newsvendor.model.form import Caps, Form, Linear
 from newsvendor.model.horizon import Horizon, period_label, period_names, problems_of
-from newsvendor.model.joint import Joint, joint_of
+from newsvendor.model.joint import joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
 from newsvendor.model.portfolio import Portfolio
 from newsvendor.model.problem import (
@@ -31,7 +31,6 @@ from newsvendor.model.suppliers import (
     Suppliers,
     amounts_for,
     fixed_costs,
-    in_order,
     label_of,
     name_of,
     require,

@@ -14,7 +14,7 @@ from newsvendor.model import checks
 
 @dataclass(frozen=True)
 class Backup:
-    """A spot market, say: it is sure, and is bought only after the shortfall is seen.
+    """A sure source, such as a spot market, that is bought from after the shortfall is seen.
 
     Parameters
     ----------

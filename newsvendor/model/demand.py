@@ -19,8 +19,10 @@ class Demand:
 
     Parameters
     ----------
-    mean, std : float
-        Its mean and standard deviation, in units.
+    mean : float
+        In units.
+    std : float
+        The standard deviation, in units.
     yield_correlation : float or array of shape (n,), optional
         Its correlation with each supplier's yield. By default none.
 

@@ -32,15 +32,19 @@ class Horizon:
         Their capacity is per period.
     demand : list of Demand
         One for each period.
-    holding_cost, backlog_cost : float
-        Per unit in stock, and per unit of demand waiting, at the end of a period.
+    holding_cost : float
+        Per unit in stock at the end of a period.
+    backlog_cost : float
+        Per unit of demand that is waiting at the end of a period.
     stock : float
         On hand now; negative if demand is waiting.
     on_order : array of shape (periods, n), optional
         Earlier orders, by the period in which they are due. It may have any number of rows.
-    price, salvage, shortage_cost : float
-        As in `Problem`, for what is left or unmet at the end. With no price the business goes on:
-        costs are shown, and the last stock or backlog is valued at the cheapest cost.
+    price : float
+        Per unit sold. With none the business goes on: costs are shown, and the last stock or
+        backlog is valued at the cheapest cost.
+    salvage, shortage_cost : float
+        As in `Problem`, for what is left or unmet at the end.
     constraints : iterable
         Service levels, fill rates and budgets. Each holds in every period.
     flexible : bool

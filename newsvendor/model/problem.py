@@ -34,9 +34,13 @@ class Problem(_Derived):
     ----------
     suppliers : Suppliers
     demand : Demand
-    price, salvage, shortage_cost : float
-        The money earned per unit sold, earned per unit left over, and paid per unit short. With
-        no price, as for a component, profit is minus the cost, and plans are shown as costs.
+    price : float
+        Earned per unit sold. With none, as for a component, profit is minus the cost, and plans are
+        shown as costs.
+    salvage : float
+        Earned per unit left over.
+    shortage_cost : float
+        Paid per unit short, beyond the lost sale.
     constraints : iterable
         Service levels, budgets and sourcing terms.
     stock : float

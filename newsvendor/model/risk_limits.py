@@ -147,7 +147,7 @@ class ServiceLevel(RiskLimit):
     cvar_limit : float or "zero-var"
         The most, in units, for the mean of the worst `risk` share of shortfalls. 0 guarantees the
         risk. "zero-var" is the paper's rule, which can run short 4 risk (1 - risk) of the time.
-    shape : {"any", "unimodal", "symmetric-unimodal", "normal"} or Calibration
+    shape : one of "any", "unimodal", "symmetric-unimodal" and "normal", or a Calibration
         What is assumed of the shortfall's distribution. The more, the less safety stock; the risk
         must then be under 0.5. A few all-or-nothing suppliers do not give a unimodal shortfall.
 
@@ -218,14 +218,16 @@ class Budget(RiskLimit):
 
     Parameters
     ----------
-    limit, risk : float
-        An amount of money, and a probability strictly between 0 and 1.
+    limit : float
+        An amount of money.
+    risk : float
+        A probability strictly between 0 and 1.
     unit_cost : float or array of shape (n,), optional
         What each delivered unit takes from the budget. By default the price paid, and then
         any `order_cost` counts too.
     cvar_limit : float or "zero-var"
         As for `ServiceLevel`, in money, on spend minus limit.
-    shape : {"any", "unimodal", "symmetric-unimodal", "normal"}
+    shape : str
         What is assumed of the spend's distribution, as for `ServiceLevel`.
 
     Raises
@@ -264,7 +266,8 @@ class Budget(RiskLimit):
         self._state(risk, cvar_limit, shape)
 
     def __str__(self) -> str:
-        return f"the budget of {self.limit:,.10g} ({self._promise()})"
+        limit = f"{self.limit:,.0f}" if 1e9 <= self.limit < 1e18 else f"{self.limit:,.10g}"
+        return f"the budget of {limit} ({self._promise()})"
 
     @property
     def limit_name(self) -> str:

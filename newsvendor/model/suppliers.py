@@ -34,13 +34,16 @@ class Suppliers:
         Between the yields. By default they are independent.
     yield_covariance : array of shape (n, n) or FactorCovariance, optional
         In place of `yield_std` and `correlation`.
-    capacity, min_order : array of shape (n,), optional
-        In units. An order is at most the first (inf or None: no limit), and 0 or at least the last.
+    capacity : array of shape (n,), optional
+        The largest order, in units. inf or None is no limit.
+    min_order : array of shape (n,), optional
+        The smallest order other than 0.
     fixed_cost : array of shape (n,), optional
         Money paid to each supplier used.
-    order_cost, pack_size : array of shape (n,), optional
-        Money per unit ordered, whatever arrives; and units of which an order is a whole multiple
-        (None for any amount).
+    order_cost : array of shape (n,), optional
+        Money per unit ordered, whatever arrives.
+    pack_size : array of shape (n,), optional
+        An order is a whole multiple of this. None allows any amount.
     price_breaks : mapping, optional
         From some suppliers to rising pairs (order, cost): from that order on, all units cost that.
     lead_time : array of shape (n,), optional

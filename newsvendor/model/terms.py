@@ -83,8 +83,10 @@ class LinearLimit(LinearTerm):
         Per unit. A mapping takes some suppliers, by name or by position from 0, to theirs.
     at_least, at_most : float, optional
         The limits on the sum. One or both are needed.
-    on, name : str
-        What is summed, "orders" or "deliveries"; and what to call the sum in messages.
+    on : str
+        What is summed: "orders" or "deliveries".
+    name : str, optional
+        What to call the sum in messages.
 
     Raises
     ------
@@ -172,8 +174,10 @@ class Commitment(LinearTerm):
         In units.
     suppliers : name, position from 0, or a list of them, optional
         From whom, together. By default all suppliers.
-    on, name : str
-        What counts, "orders" or "deliveries"; and what to call the group in messages.
+    on : str
+        What counts: "orders" or "deliveries".
+    name : str, optional
+        What to call the group in messages.
 
     Raises
     ------

@@ -1,11 +1,24 @@
-"""Say why a problem has no plan."""
+"""Say why a problem, a portfolio or a horizon has no plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from newsvendor.errors import Conflict, Diagnosis, Remedy
-from newsvendor.model import Constraint, Loosening, Problem, label_of, unit_costs
+from newsvendor.model import (
+    Constraint,
+    Demand,
+    Horizon,
+    Loosening,
+    Portfolio,
+    Problem,
+    label_of,
+    unit_costs,
+)
+from newsvendor.model.horizon import period_label
+from newsvendor.presentation.layout import amount
 
 MOST_NAMED = 6
 TERMS = {"capacity": "capacities", "min_order": "minimum orders", "pack_size": "packs"}
@@ -61,3 +74,44 @@ def _advice(remedy: Remedy, way: Loosening) -> str:
     if remedy.tightest:
         return f"The {best} {what} that can be met is {value}"
     return f"A {what} of {value} can be met"
+
+
+def no_plan(portfolio: Portfolio, cause: Any, alone: Sequence[str]) -> str:
+    """`alone` has the message of each of the cause's first products."""
+    if cause.products:
+        sentences = [
+            f"product {name!r}: {why}"
+            for (name, _), why in zip(cause.products, alone, strict=False)
+        ]
+        rest = len(cause.products) - len(alone)
+        return "\n".join(sentences + [f"{rest:,} more products fail likewise."] * bool(rest))
+    if cause.budget:
+        least = cause.smallest_budget
+        advice = f" The smallest budget that can be met is {least:,.15g}." if least else ""
+        return f"no orders can meet the products' constraints within {portfolio.budget}.{advice}"
+    if cause.suppliers:
+        whose = listed([repr(name) for name in cause.suppliers])
+        return (
+            f"no orders can meet the products' constraints within the shared capacity of {whose}."
+        )
+    return "no orders can meet the products' constraints within the shared limits."
+
+
+def no_schedule(horizon: Horizon, period: int | None, found: Conflict) -> Diagnosis:
+    # A problem without demand gets none of the hints, which are about a single period.
+    plain = worded(Problem(horizon.suppliers, Demand(0)), found, "")
+    if period is None:
+        return plain
+    message = f"no schedule: in {period_label(horizon, period)}, {plain.message}"
+    suppliers, mean = horizon.suppliers, horizon.suppliers.yield_mean
+    arrivals = np.maximum(period + 1 - suppliers.lead_time, 0) * mean
+    supply = horizon.stock + horizon.on_order[: period + 1].sum(axis=0) @ mean
+    supply += arrivals[arrivals > 0] @ suppliers.capacity[arrivals > 0]
+    if supply < (demand := sum(one.mean for one in horizon.demand[: period + 1])):
+        message += (
+            f" By then stock and deliveries average at most {amount(supply)}, against a demand of "
+            f"{amount(demand)}, so the lowest risk that holds for any shape is 1."
+        )
+    elif not found.remedies and found.stopped_after is None:
+        message += " No looser setting of one constraint is enough."
+    return replace(plain, message=message)

@@ -4,7 +4,13 @@ from math import isfinite
 
 import numpy as np
 
-from newsvendor.analysis import Assessment, Margins, Outcomes, Points, TwoPoint
+from newsvendor.analysis import (
+    PlanFigures,
+    SensitivityFigures,
+    SimulationFigures,
+    SweepFigures,
+    WorstCaseFigures,
+)
 from newsvendor.model import Scenarios, name_of
 from newsvendor.presentation.layout import Money, amount, paragraphs, percent, table
 from newsvendor.presentation.record import QUANTILES
@@ -20,7 +26,7 @@ from newsvendor.presentation.text import (
 MOST_COLUMNS = 8  # suppliers in a sweep's table
 
 
-def margins_text(found: Margins) -> str:
+def sensitivities_text(found: SensitivityFigures) -> str:
     plan, suppliers = found.plan, found.plan.problem.suppliers
     dearest, shown = suppliers.cost.max(), shown_suppliers(plan, found, MOST_ROWS)
     rows = [["Supplier", "Unit cost", "Marginal profit", "Entry cost", "Value of capacity"]]
@@ -34,7 +40,7 @@ def margins_text(found: Margins) -> str:
     )
 
 
-def simulation_text(simulation: Outcomes) -> str:
+def simulation_text(simulation: SimulationFigures) -> str:
     word, sign = Money.at(simulation.plan.problem.price)
     mean, profits = sign * simulation.mean_profit, sign * simulation.quantile(QUANTILES)[::sign]
     shares = QUANTILES if sign > 0 else [1 - share for share in reversed(QUANTILES)]
@@ -55,11 +61,11 @@ def simulation_text(simulation: Outcomes) -> str:
     return paragraphs(f"{title}\n{table(rows)}", simulation.notes)
 
 
-def sweep_money(sweep: Points) -> Money:
+def sweep_money(sweep: SweepFigures) -> Money:
     return Money.at(sweep.problem.price or sweep.parameter == "price")
 
 
-def sweep_text(sweep: Points) -> str:
+def sweep_text(sweep: SweepFigures) -> str:
     """A row per value, with the expected deliveries of the largest suppliers."""
     suppliers, deliveries = sweep.problem.suppliers, sweep.expected_deliveries
     shown = largest(np.nansum(deliveries, axis=0), MOST_COLUMNS)
@@ -82,7 +88,7 @@ def sweep_text(sweep: Points) -> str:
     return paragraphs(table(rows, 0) + _not_shown(len(suppliers) - shown.size), reasons)
 
 
-def worst_case_text(worst: TwoPoint) -> str:
+def worst_case_text(worst: WorstCaseFigures) -> str:
     plan, suppliers = worst.plan, worst.plan.problem.suppliers
     law = [["Shortfall", "Probability"]] + [
         [amount(value), percent(chance)]
@@ -99,7 +105,7 @@ def worst_case_text(worst: TwoPoint) -> str:
     return paragraphs(table(law, 0), ranges, worst.notes)
 
 
-def informed_text(plan: Assessment, known: str | Scenarios, profit: float) -> str:
+def informed_text(plan: PlanFigures, known: str | Scenarios, profit: float) -> str:
     under = "under normal laws" if isinstance(known, str) else f"over {len(known):,} scenarios"
     word, sign = Money.at(plan.problem.price)
     profits = [

@@ -31,6 +31,10 @@ def gap_percent(gap: float) -> str:
     return percent(float(f"{gap:.2g}")) if isfinite(gap) else "none"
 
 
+def packs_text(count: float, size: float) -> str:
+    return f"{count:,.10g} pack{'' if count == 1 else 's'} of {size:,.10g}"
+
+
 def printable(text: str) -> str:
     """`text` with control characters escaped, so that a name cannot move a terminal's cursor."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

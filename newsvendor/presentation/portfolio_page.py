@@ -6,7 +6,7 @@ from itertools import islice
 from newsvendor.analysis.portfolio import PortfolioFigures
 from newsvendor.presentation import page
 from newsvendor.presentation.page import MOST_LISTED, escaped, paragraphs, table
-from newsvendor.presentation.portfolio import (
+from newsvendor.presentation.portfolio_text import (
     budget_lines,
     product_rows,
     summary_rows,

@@ -3,13 +3,13 @@
 from math import isfinite, nan
 from typing import Any
 
-from newsvendor.analysis import Assessment, Margins, Outcomes, Points
+from newsvendor.analysis import PlanFigures, SensitivityFigures, SimulationFigures, SweepFigures
 from newsvendor.model import SHAPES, Floats, shape_name
 
 QUANTILES = (0.01, 0.05, 0.5, 0.95)
 
 
-def plan_record(plan: Assessment, found: Margins | None) -> dict[str, Any]:
+def plan_record(plan: PlanFigures, found: SensitivityFigures | None) -> dict[str, Any]:
     return {
         "names": list(plan.problem.suppliers.names),
         "orders": plan.orders.tolist(),
@@ -41,12 +41,12 @@ def plan_record(plan: Assessment, found: Margins | None) -> dict[str, Any]:
         "gap": finite(plan.gap),
         "nodes": plan.nodes,
         "proved_optimal": plan.proved_optimal,
-        "sensitivities": None if found is None else margins_record(found),
+        "sensitivities": None if found is None else sensitivities_record(found),
         "notes": list(plan.notes),
     }
 
 
-def plan_columns(plan: Assessment, found: Margins | None) -> dict[str, Floats]:
+def plan_columns(plan: PlanFigures, found: SensitivityFigures | None) -> dict[str, Floats]:
     """A value per supplier, or NaN where it is not defined."""
     cost, suppliers = plan.unit_costs, plan.problem.suppliers
     columns: dict[str, Any] = {
@@ -63,7 +63,7 @@ def plan_columns(plan: Assessment, found: Margins | None) -> dict[str, Floats]:
     return columns
 
 
-def margins_record(found: Margins) -> dict[str, Any]:
+def sensitivities_record(found: SensitivityFigures) -> dict[str, Any]:
     return {
         "marginal_profit": _listed(found.marginal_profit),
         "entry_cost": _listed(found.entry_cost),
@@ -77,7 +77,7 @@ def margins_record(found: Margins) -> dict[str, Any]:
     }
 
 
-def simulation_record(simulation: Outcomes) -> dict[str, Any]:
+def simulation_record(simulation: SimulationFigures) -> dict[str, Any]:
     error, profits = simulation.standard_error, simulation.quantile(QUANTILES).tolist()
     return {
         "distribution": simulation.distribution,
@@ -92,8 +92,8 @@ def simulation_record(simulation: Outcomes) -> dict[str, Any]:
     }
 
 
-def sweep_record(sweep: Points) -> dict[str, Any]:
-    def point(k: int, plan: Assessment | None) -> dict[str, Any]:
+def sweep_record(sweep: SweepFigures) -> dict[str, Any]:
+    def point(k: int, plan: PlanFigures | None) -> dict[str, Any]:
         return {
             "value": sweep.values.item(k),
             "status": sweep.statuses[k],

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from newsvendor.analysis import Outlook
+from newsvendor.analysis import ScheduleFigures
 from newsvendor.presentation import page, schedule_text
 from newsvendor.presentation.page import paragraphs, table
 from newsvendor.presentation.pictures import draw_stock
@@ -15,7 +15,7 @@ CHANCES = (
 )
 
 
-def schedule_html(schedule: Outlook) -> str:
+def schedule_html(schedule: ScheduleFigures) -> str:
     return page.notebook_cell(
         table(schedule_text.now_rows(schedule, MOST_ROWS), remarks=True, total=True),
         table(schedule_text.stock_rows(schedule, schedule_text.MOST_PERIODS), remarks=True),
@@ -24,7 +24,7 @@ def schedule_html(schedule: Outlook) -> str:
     )
 
 
-def schedule_report(title: str, warnings: Sequence[str], schedule: Outlook) -> str:
+def schedule_report(title: str, warnings: Sequence[str], schedule: ScheduleFigures) -> str:
     horizon = schedule.horizon
     given = (
         f"The schedule covers {len(horizon):,} period{'s' * (len(horizon) > 1)}, from a stock of "

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis import Outlook, Runs
+from newsvendor.analysis import HorizonSimulationFigures, ScheduleFigures
 from newsvendor.model import SHAPES, period_names
 from newsvendor.presentation.record import finite
 
@@ -15,7 +15,7 @@ BY_PERIOD = (
 OVERALL = ("worst_case_profit", "estimated_profit", "fixed_costs", "gap", "nodes", "proved_optimal")
 
 
-def schedule_record(schedule: Outlook) -> dict[str, Any]:
+def schedule_record(schedule: ScheduleFigures) -> dict[str, Any]:
     horizon = schedule.horizon
     return {
         "names": list(horizon.suppliers.names),
@@ -29,7 +29,7 @@ def schedule_record(schedule: Outlook) -> dict[str, Any]:
     }
 
 
-def schedule_columns(schedule: Outlook) -> dict[str, list[Any]]:
+def schedule_columns(schedule: ScheduleFigures) -> dict[str, list[Any]]:
     """A row for each period and supplier, today's first. An order too late to arrive has none."""
     suppliers, names = schedule.horizon.suppliers, period_names(schedule.horizon)
     arrival = np.arange(len(names))[:, None] + suppliers.lead_time
@@ -44,7 +44,7 @@ def schedule_columns(schedule: Outlook) -> dict[str, list[Any]]:
     }
 
 
-def runs_record(runs: Runs) -> dict[str, Any]:
+def runs_record(runs: HorizonSimulationFigures) -> dict[str, Any]:
     by_period = "shortage_frequency", "fill_rate", "overspend_frequencies", "out_of_reach"
     return {
         "distribution": runs.distribution,

@@ -1,33 +1,35 @@
-"""A schedule and its simulation as tables, and why a horizon has no schedule."""
+"""A schedule and its simulation as tables."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from math import isfinite
 
 import numpy as np
 
-from newsvendor.analysis import Outlook, Runs
-from newsvendor.errors import Conflict, Diagnosis
+from newsvendor.analysis import HorizonSimulationFigures, ScheduleFigures
 from newsvendor.model import (
-    Demand,
     Horizon,
-    Problem,
     is_discrete,
     name_of,
-    period_label,
     period_names,
     problems_of,
     tiers_at,
 )
-from newsvendor.presentation import causes
-from newsvendor.presentation.layout import Money, amount, left_out, paragraphs, percent, table
+from newsvendor.presentation.layout import (
+    Money,
+    amount,
+    left_out,
+    packs_text,
+    paragraphs,
+    percent,
+    table,
+)
 from newsvendor.presentation.text import largest, proof_rows
 
 MOST_COLUMNS = 6  # of suppliers, in the table of later orders
 MOST_PERIODS = 60
 
 
-def schedule_text(schedule: Outlook, most_rows: int | None) -> str:
+def schedule_text(schedule: ScheduleFigures, most_rows: int | None) -> str:
     most_periods = most_rows and MOST_PERIODS
     blocks = [
         "Order now\n" + table(now_rows(schedule, most_rows), trailing=1),
@@ -45,18 +47,18 @@ def _money(horizon: Horizon) -> Money:
     return Money.at(horizon.price or 0.0)
 
 
-def later_title(schedule: Outlook) -> str:
+def later_title(schedule: ScheduleFigures) -> str:
     return "Later orders, as expected" if schedule.horizon.flexible else "Later orders"
 
 
-def now_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
+def now_rows(schedule: ScheduleFigures, most: int | None) -> list[list[str]]:
     suppliers, orders = schedule.horizon.suppliers, schedule.orders[0]
     names, deliveries = period_names(schedule.horizon), orders * suppliers.yield_mean
     size, tiers, shown = orders.max(), tiers_at(suppliers, orders), largest(deliveries, most)
 
     def terms(i: int) -> Iterator[str]:
         if (pack := suppliers.pack_size[i]) not in (0, 1):
-            yield f"{orders[i] / pack:,.0f} × {pack:,.10g}"
+            yield packs_text(round(orders[i] / pack), pack)
         if tiers[i]:
             yield f"tier {tiers[i] + 1}"
         if orders[i] == suppliers.capacity[i]:
@@ -80,7 +82,7 @@ def now_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
     return rows
 
 
-def later_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
+def later_rows(schedule: ScheduleFigures, most: int | None) -> list[list[str]]:
     suppliers, orders = schedule.horizon.suppliers, schedule.orders
     shown = largest(orders[1:].sum(axis=0), MOST_COLUMNS)
     headings, columns = [name_of(suppliers, i) for i in shown], list(orders.T[shown])
@@ -94,7 +96,7 @@ def later_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
     return [["Placed in", *headings], *_cut(rows, most)]
 
 
-def stock_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
+def stock_rows(schedule: ScheduleFigures, most: int | None) -> list[list[str]]:
     horizon = schedule.horizon
     demand, arriving = (
         [one.mean for one in horizon.demand],
@@ -127,7 +129,7 @@ def stock_rows(schedule: Outlook, most: int | None) -> list[list[str]]:
     return [header, *_cut(rows, most)]
 
 
-def summary_rows(schedule: Outlook) -> list[list[str]]:
+def summary_rows(schedule: ScheduleFigures) -> list[list[str]]:
     horizon = schedule.horizon
     word, sign = _money(horizon)
     kind = "Estimated" if horizon.flexible else "Worst-case expected"
@@ -146,7 +148,7 @@ def promises(horizon: Horizon) -> list[str]:
     return [f"Each period is planned to meet {limit}." for limit in horizon.constraints]
 
 
-def runs_text(runs: Runs) -> str:
+def runs_text(runs: HorizonSimulationFigures) -> str:
     word, sign = _money(runs.horizon)
     how = "planned again each period" if runs.replanned else "with the orders as scheduled"
     rows = [[f"Mean {word}", amount(sign * runs.mean_profit)]]
@@ -166,26 +168,6 @@ def runs_text(runs: Runs) -> str:
     title = f"{runs.profits.size:,} runs of {runs.distribution} scenarios, {how}"
     by_period = table([header, *_cut(lines, MOST_PERIODS)])
     return paragraphs(f"{title}\n{table(rows)}", by_period, runs.notes)
-
-
-def no_schedule(horizon: Horizon, period: int | None, found: Conflict) -> Diagnosis:
-    # A problem without demand gets none of the hints, which are about a single period.
-    plain = causes.worded(Problem(horizon.suppliers, Demand(0)), found, "")
-    if period is None:
-        return plain
-    message = f"no schedule: in {period_label(horizon, period)}, {plain.message}"
-    suppliers, mean = horizon.suppliers, horizon.suppliers.yield_mean
-    arrivals = np.maximum(period + 1 - suppliers.lead_time, 0) * mean
-    supply = horizon.stock + horizon.on_order[: period + 1].sum(axis=0) @ mean
-    supply += arrivals[arrivals > 0] @ suppliers.capacity[arrivals > 0]
-    if supply < (demand := sum(one.mean for one in horizon.demand[: period + 1])):
-        message += (
-            f" By then stock and deliveries average at most {amount(supply)}, against a demand of "
-            f"{amount(demand)}, so the lowest risk that holds for any shape is 1."
-        )
-    elif not found.remedies and found.stopped_after is None:
-        message += " No looser setting of one constraint is enough."
-    return replace(plain, message=message)
 
 
 def _rounded(value: float, size: float) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from newsvendor.analysis import Assessment, Margins, outcomes_of
+from newsvendor.analysis import PlanFigures, SensitivityFigures, outcomes_of
 from newsvendor.model import (
     Floats,
     Ints,
@@ -15,12 +15,20 @@ from newsvendor.model import (
     name_of,
     shape_name,
 )
-from newsvendor.presentation.layout import Money, amount, gap_percent, paragraphs, percent, table
+from newsvendor.presentation.layout import (
+    Money,
+    amount,
+    gap_percent,
+    packs_text,
+    paragraphs,
+    percent,
+    table,
+)
 
 MOST_ROWS = 40
 
 
-def plan_text(plan: Assessment, found: Margins | None, most_rows: int | None) -> str:
+def plan_text(plan: PlanFigures, found: SensitivityFigures | None, most_rows: int | None) -> str:
     return paragraphs(
         table(order_rows(plan, most_rows, found), trailing=1),
         table(summary_rows(plan)),
@@ -30,7 +38,7 @@ def plan_text(plan: Assessment, found: Margins | None, most_rows: int | None) ->
 
 
 def order_rows(
-    plan: Assessment, most_rows: int | None = MOST_ROWS, found: Margins | None = None
+    plan: PlanFigures, most_rows: int | None = MOST_ROWS, found: SensitivityFigures | None = None
 ) -> list[list[str]]:
     """A header, the suppliers in their own order, and a total. A long list keeps the largest."""
     suppliers, orders, deliveries = plan.problem.suppliers, plan.orders, plan.expected_deliveries
@@ -46,7 +54,7 @@ def order_rows(
 
     def terms(i: int) -> Iterator[str]:
         if packs[i] > 0 and (size := suppliers.pack_size[i]) != 1:
-            yield f"{packs[i]:,.10g} pack{'' if packs[i] == 1 else 's'} of {size:,.10g}"
+            yield packs_text(packs[i], size)
         if tiers[i] > 1:
             yield f"tier {tiers[i]} from {breaks[name_of(suppliers, i)][tiers[i] - 2][0]:,.10g}"
 
@@ -73,7 +81,7 @@ def order_rows(
     return [*rows, row("Total", "", orders.sum(), total)]
 
 
-def summary_rows(plan: Assessment) -> list[list[str]]:
+def summary_rows(plan: PlanFigures) -> list[list[str]]:
     word, sign = Money.at(plan.problem.price)
     rows = [[f"Worst-case expected {word}", amount(sign * plan.worst_case_profit)]]
     if plan.fixed_costs:
@@ -110,24 +118,23 @@ class Verdict(NamedTuple):
     worth: list[str]
 
 
-def verdicts(plan: Assessment, found: Margins | None) -> list[Verdict]:
-    result = []
+def verdicts(plan: PlanFigures, found: SensitivityFigures | None) -> list[Verdict]:
+    # With discrete terms, a limit can decide the plan without being met exactly.
+    met, result = "is met" if is_discrete(plan.problem) else "has room", []
     for j, outcome in enumerate(outcomes_of(plan)):
-        state = (
-            "is binding" if outcome.binding else "has room" if outcome.satisfied else "is broken"
-        )
+        state = "is binding" if outcome.binding else met if outcome.satisfied else "is broken"
         sentence = f"T{str(outcome.constraint)[1:]} {state}{_figures(outcome)}."
         worth = _price_sentences(plan, found.shadow_prices[j]) if found else []
         result.append(Verdict(outcome.binding, sentence, worth))
     return result
 
 
-def constraint_lines(plan: Assessment, found: Margins | None) -> list[str]:
+def constraint_lines(plan: PlanFigures, found: SensitivityFigures | None) -> list[str]:
     lines = ([v.sentence, *(f"  {line}" for line in v.worth)] for v in verdicts(plan, found))
     return list(chain.from_iterable(lines))
 
 
-def supply_lines(plan: Assessment, found: Margins | None) -> list[str]:
+def supply_lines(plan: PlanFigures, found: SensitivityFigures | None) -> list[str]:
     """The stock and the backup, if there are any, and what more of them is worth."""
     stock, backup, lines = plan.problem.stock, plan.problem.backup, []
     if stock:
@@ -159,7 +166,7 @@ def _figures(outcome: Any) -> str:
     return "" if outcome.binding else f": the plan {figure}"
 
 
-def _price_sentences(plan: Assessment, price: Any) -> list[str]:
+def _price_sentences(plan: PlanFigures, price: Any) -> list[str]:
     constraint, value = price.constraint, price.value
     if not value or not np.isfinite(value):
         return []
@@ -180,7 +187,7 @@ def _price_sentences(plan: Assessment, price: Any) -> list[str]:
     return lines
 
 
-def shown_suppliers(plan: Assessment, found: Margins | None, most: int | None) -> Ints:
+def shown_suppliers(plan: PlanFigures, found: SensitivityFigures | None, most: int | None) -> Ints:
     """Those that deliver the most and, if there is room, those that are nearest to entering."""
     rank = plan.expected_deliveries
     if found is not None:

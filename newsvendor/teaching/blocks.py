@@ -41,13 +41,13 @@ def plot_blocks(program: ConeProgram) -> Any:
         for name, block in blocks.items():
             conic = matrix_name == "G" and block.start >= program.cones["l"]
             kind = {"c": "minimise", "A": "=", "G": "cone" if conic else "≤"}[matrix_name]
-            labels.append((f"{matrix_name}: {name}", f"{kind}{_count(block)}"))
+            labels.append((f"{matrix_name}: {name}", kind + _count(block, "rows")))
 
     filled = np.vstack(strips)
     figure, (axes,) = frames.panels(1, height=0.9 + 0.16 * len(filled))
     rows, columns = filled.nonzero()
     axes.bar(columns + 0.5, 0.8, 0.8, rows + 0.1, color=BLUE)
-    names = [name + _count(block) for name, block in program.columns.items()]
+    names = [name + _count(block, "columns") for name, block in program.columns.items()]
     axes.set_xticks(_middles(column_edges), names, rotation=90, fontsize="small")
     axes.xaxis.tick_top()
     kinds = axes.secondary_yaxis("right")
@@ -77,6 +77,6 @@ def _middles(edges: Any) -> Any:
     return np.add(edges[:-1], edges[1:]) / 2
 
 
-def _count(block: slice) -> str:
+def _count(block: slice, things: str) -> str:
     size = block.stop - block.start
-    return f" ({size:,})" if size > 1 else ""
+    return f"\n{size:,} {things}" if size > 1 else ""

@@ -61,7 +61,10 @@ def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -
 
     Parameters
     ----------
-    program, iteration : socp.Program, by default the course's own; and which step, from 1
+    program : socp.Program, optional
+        By default, the course's own.
+    iteration : int
+        Which step, from 1.
 
     Returns
     -------
@@ -90,13 +93,18 @@ def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -
     figure, (whole, close) = frames.panels(2, height=3.1)
     _draw_ground(whole, region, path, middle, radius)
     whole.plot(*((points - middle) / radius).T, ".", color="black", markersize=4)
+    start = (points[0] - middle) / radius
+    whole.annotate("start", start, (-4, 0), textcoords="offset points", ha="right", va="center")
     for k, iterate in enumerate(iterates):
-        arrows = _arrows(iterates[k - 1], iterate)
+        before = iterates[max(k - 1, 0)]
+        arrows = _arrows(before, iterate)
         centre, reach = _square_around(np.vstack([*arrows, iterate.x, result.x]), 1.4)
         title = f"{f'step {k}' if k else 'the start'}, magnified {radius / reach:,.1f} ×"
         layer = _draw_ground(close, region, path, centre, reach)
         layer.append(close.text(0.5, 1.03, title, ha="center", transform=close.transAxes))
         for axes, origin, unit in ((whole, middle, radius), (close, centre, reach)):
+            layer += axes.plot(*(result.x - origin) / unit, "*", color=GREEN, markersize=10)
+            layer += axes.plot(*(before.x - origin) / unit, ".", color="black", markersize=4)
             layer += _draw_step(axes, [(arrow - origin) / unit for arrow in arrows])
             layer += axes.plot(*(iterate.x - origin) / unit, "o", color="black", markersize=5)
         frames.add_layer(k, layer)
@@ -109,7 +117,8 @@ def plot_central_path(program: socp.Program | None = None, iteration: int = 1) -
     for label, colour in keys.items():
         whole.plot([], [], "--" if label == "predictor" else "-", color=colour, label=label)
     whole.plot([], [], "o", color="black", markersize=5, label="iterate")
-    frames.legend(figure, 4)
+    whole.plot([], [], "*", color=GREEN, markersize=10, label="optimum")
+    frames.legend(figure, 5, fontsize=9)
     return frames.finish(figure, iteration)
 
 

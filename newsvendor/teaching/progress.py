@@ -11,6 +11,8 @@ from newsvendor.presentation.pictures.style import BLUE, GREEN, GREY, ORANGE, sh
 from newsvendor.teaching import frames
 from newsvendor.teaching.watch import Watched, convex_form, watch
 
+LINES = ("o-", "x-", "s-", ".:")  # curves that coincide can still be told apart
+
 
 def plot_convergence(result: socp.Result) -> Any:
     """A picture of the residuals, the gap and mu of a solve with `trace=True`.
@@ -83,7 +85,7 @@ def draw_settling(problem: Problem, watched: Watched) -> Any:
         name = shortened(names[supplier], 22)
         linear.plot(mu, order, ".-", label=f" {name}")  # a label led by _ would be dropped
         logarithmic.semilogy(mu, np.clip(np.abs(order), 1e-20, 1e100), ".-")
-    for axes, title in ((linear, "order"), (logarithmic, "its size, on a log scale")):
+    for axes, title in ((linear, "order"), (logarithmic, "order, on a log scale")):
         axes.set_xlabel("μ")
         axes.set_title(title, fontsize="medium")
         axes.xaxis.get_major_locator().set_params(numticks=3)
@@ -99,9 +101,9 @@ def draw_settling(problem: Problem, watched: Watched) -> Any:
 def _over_iterations(result: socp.Result, **fields: tuple[str, str]) -> Any:
     iterates = frames.iterates_of(result)
     figure, (axes,) = frames.panels(1)
-    for field, (name, colour) in fields.items():
+    for (field, (name, colour)), line in zip(fields.items(), LINES, strict=False):
         values = _positive([getattr(iterate, field) for iterate in iterates])
-        axes.semilogy(values, ".-", color=colour, label=name)
+        axes.semilogy(values, line, color=colour, label=name, fillstyle="none", linewidth=1)
     axes.set(xlabel="iteration")
     _label_logarithms(axes.yaxis)
     axes.xaxis.get_major_locator().set_params(integer=True)

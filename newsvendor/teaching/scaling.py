@@ -21,7 +21,11 @@ def plot_scaling(result: socp.Result, iteration: int = 0, rows: slice = slice(-3
 
     Parameters
     ----------
-    result, iteration, rows : socp.Result; which iterate, from 0; and a slice of three rows
+    result : socp.Result
+    iteration : int
+        Which iterate, from 0.
+    rows : slice
+        The cone's three rows.
 
     Returns
     -------

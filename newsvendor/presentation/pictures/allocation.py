@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.analysis import Assessment, Margins
+from newsvendor.analysis import PlanFigures, SensitivityFigures
 from newsvendor.model import Floats, name_of
 from newsvendor.presentation.layout import Money, amount
 from newsvendor.presentation.pictures.canvas import Axes
@@ -21,7 +21,7 @@ MOST_BARS = 16
 BANDS = 40
 
 
-def draw_allocation(plan: Assessment, found: Margins | None, ax: Axes | None) -> Axes:
+def draw_allocation(plan: PlanFigures, found: SensitivityFigures | None, ax: Axes | None) -> Axes:
     used, count = np.count_nonzero(plan.orders), plan.orders.size
     word, sign = Money.at(plan.problem.price)
     profit = amount(sign * plan.worst_case_profit)
@@ -35,7 +35,7 @@ def draw_allocation(plan: Assessment, found: Margins | None, ax: Axes | None) ->
     return finish(ax)
 
 
-def _by_supplier(plan: Assessment, found: Margins | None, ax: Axes) -> None:
+def _by_supplier(plan: PlanFigures, found: SensitivityFigures | None, ax: Axes) -> None:
     suppliers = plan.problem.suppliers
     shown = shown_suppliers(plan, found, MOST_BARS)
     orders, deliveries = plan.orders[shown], plan.expected_deliveries[shown]
@@ -56,7 +56,7 @@ def _by_supplier(plan: Assessment, found: Margins | None, ax: Axes) -> None:
     ax.set_ylim(shown.size - 0.4, -0.6)
 
 
-def _reason(plan: Assessment, found: Margins | None, i: int) -> str:
+def _reason(plan: PlanFigures, found: SensitivityFigures | None, i: int) -> str:
     suppliers = plan.problem.suppliers
     if 0 < plan.orders[i] == suppliers.capacity[i]:
         return ", at capacity"
@@ -66,7 +66,7 @@ def _reason(plan: Assessment, found: Margins | None, i: int) -> str:
     return f": costs {cost}, enters below {entry}"
 
 
-def _by_cost(plan: Assessment, ax: Axes) -> None:
+def _by_cost(plan: PlanFigures, ax: Axes) -> None:
     cost = plan.unit_costs
     edges = _bands(cost, cost[plan.orders > 0].max())
     ax.hist(cost, edges, weights=plan.orders, color=PALE, rwidth=0.92, label="Ordered")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.analysis import Outcomes
+from newsvendor.analysis import SimulationFigures
 from newsvendor.presentation.layout import Money, amount, percent
 from newsvendor.presentation.pictures.canvas import Axes
 from newsvendor.presentation.pictures.style import (
@@ -18,7 +18,7 @@ BINS = 60
 TAIL = 0.001  # this share at each end is gathered into the outermost bars
 
 
-def draw_profits(simulation: Outcomes, ax: Axes | None) -> Axes:
+def draw_profits(simulation: SimulationFigures, ax: Axes | None) -> Axes:
     word, sign = Money.at(simulation.plan.problem.price)
     title = (
         f"{word.capitalize()} in {simulation.profits.size:,} {simulation.distribution} scenarios, "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.analysis import Outlook
+from newsvendor.analysis import ScheduleFigures
 from newsvendor.model import period_names
 from newsvendor.presentation.pictures.canvas import Axes
 from newsvendor.presentation.pictures.style import (
@@ -19,7 +19,7 @@ BAND = 2  # standard deviations to each side
 LETTERS_PER_INCH = 11  # along the axis of periods
 
 
-def draw_stock(schedule: Outlook, ax: Axes | None) -> Axes:
+def draw_stock(schedule: ScheduleFigures, ax: Axes | None) -> Axes:
     ax = prepare(ax, "Stock at the end of each period", "Period", "Units; below 0, demand waits")
     names = [shortened(name) for name in period_names(schedule.horizon)]
     mean, band, at = schedule.expected_stock, BAND * schedule.stock_std, np.arange(len(names))

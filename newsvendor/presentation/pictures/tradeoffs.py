@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newsvendor.analysis import Assessment, Frontier, Points
+from newsvendor.analysis import Frontier, PlanFigures, SweepFigures
 from newsvendor.model import ServiceLevel
 from newsvendor.presentation.findings import sweep_money
 from newsvendor.presentation.layout import Money, percent
@@ -18,7 +18,7 @@ from newsvendor.presentation.pictures.style import (
 STYLES = {"unimodal": "--", "symmetric-unimodal": "-.", "normal": ":"}
 
 
-def draw_frontier(plan: Assessment, frontier: Frontier, ax: Axes | None) -> Axes:
+def draw_frontier(plan: PlanFigures, frontier: Frontier, ax: Axes | None) -> Axes:
     """A shape only changes the safety factor, so the same plans are the best under each."""
     (word, sign), (plans, impossible) = Money.at(plan.problem.price), frontier
     title = f"{word.capitalize()} against risk" + " (best found)" * (not frontier.proved)
@@ -51,7 +51,7 @@ def draw_frontier(plan: Assessment, frontier: Frontier, ax: Axes | None) -> Axes
     return finish(ax)
 
 
-def draw_sweep(sweep: Points, ax: Axes | None) -> Axes:
+def draw_sweep(sweep: SweepFigures, ax: Axes | None) -> Axes:
     name = sweep.parameter.replace("_", " ")
     word, sign = sweep_money(sweep)
     ax = prepare(

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import newsvendor as nv
-from tests.newsvendor.cli import test_manual
 
 SUPPLIERS = "name,cost,yield_mean,yield_std,lead_time\nArden,10,0.9,0.15,2\nBrava,12,0.98,0.02,0\n"
 FORECAST = (
@@ -44,10 +43,6 @@ def schedule(newsvendor):
 
 def assert_is(run, **changes):
     assert np.allclose(run.json["orders"], nv.solve(replace(HORIZON, **changes)).orders, atol=1e-4)
-
-
-def test_the_chapter_in_the_manual(newsvendor):
-    test_manual.test_the_manual("periods.md", newsvendor)
 
 
 def test_the_options_reach_the_horizon(schedule):

@@ -82,7 +82,10 @@ def test_large_numbers_packs_and_tiers_show_at_every_width(open_page, tmp_path):
     product = nv.Problem(suppliers, demand, 90_000)
     schedule = nv.solve(nv.Horizon(suppliers, [demand] * 3, 300, 60_000), gap=0.1)
     portfolio = nv.Portfolio(dict.fromkeys(NAMES[3:5], product), budget=nv.Budget(2e14, 0.1))
-    for result, words in ((schedule, "× 4,800"), (nv.solve(portfolio, gap=0.1), "tier 2 from")):
+    for result, words in (
+        (schedule, "packs of 4,800"),
+        (nv.solve(portfolio, gap=0.1), "tier 2 from"),
+    ):
         nv.write_report(result, tmp_path / "page.html")
         page = open_page(tmp_path / "page.html", width=360)
         label = "cell => getComputedStyle(cell, '::before').content"
@@ -93,7 +96,7 @@ def test_large_numbers_packs_and_tiers_show_at_every_width(open_page, tmp_path):
 
 @pytest.mark.parametrize(
     ("price", "terms", "words"),
-    [(1, {}, "Entry price"), (9, {"min_order": 5}, "Entry prices are left out, because")],
+    [(1, {}, "Entry cost"), (9, {"min_order": 5}, "Entry costs are left out, because")],
 )
 def test_sure_profits_and_empty_or_searched_plans(price, terms, words, tmp_path):
     plan = nv.solve(nv.Problem(nv.Suppliers([5, 6], 1, 0, **terms), nv.Demand(10), price))

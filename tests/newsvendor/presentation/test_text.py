@@ -20,6 +20,16 @@ def test_a_plan_says_why():
     assert "chance 36%" in text and "shortage cost of 5,574" in text
 
 
+def test_a_limit_that_packs_keep_from_binding_is_not_said_to_have_room():
+    limited = nv.solve(example(nv.ServiceLevel(0.1), pack_size=500))
+    assert limited.worst_case_profit < nv.solve(example(pack_size=500)).worst_case_profit
+    assert "The service level (risk 0.1) is met:" in str(limited)
+
+
+def test_a_large_budget_has_no_exponent():
+    assert str(nv.Budget(3e13, 0.1)) == "the budget of 30,000,000,000,000 (risk 0.1)"
+
+
 def test_terms_stand_in_the_problems_order():
     plan = nv.solve(example(nv.Commitment(500, 5), nv.Budget(9e6, 0.1), nv.MaxShare(0.9)))
     commitment, worth, budget, share = str(plan).splitlines()[-4:]

@@ -63,7 +63,10 @@ def test_the_central_path_of_a_quadrant_is_known():
     quadrant = socp.Program([1, 4], -np.eye(2), [0, 0])
     path = Region(quadrant).central_path(np.ones(2), np.array([2, 0.1]))
     assert path == pytest.approx(np.array([[2, 0.5], [0.1, 0.025]]))
-    assert len(visible_layer(nv.plot_central_path(quadrant).axes[0])) == 3
+    whole = nv.plot_central_path(quadrant).axes[0]
+    optimum, before, _, corrector, _ = (line.get_xydata()[0] for line in visible_layer(whole))
+    assert before == pytest.approx(corrector)
+    assert optimum == pytest.approx(whole.lines[0].get_xydata()[-1], abs=1e-6)  # the path's end
 
 
 def test_the_corrector_ends_at_the_iterate_and_the_predictor_does_not():

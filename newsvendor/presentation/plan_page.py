@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from newsvendor.analysis import Assessment, Frontier, Margins, Outcomes
+from newsvendor.analysis import Frontier, PlanFigures, SensitivityFigures, SimulationFigures
 from newsvendor.model import name_of
 from newsvendor.presentation.layout import amount, percent
 from newsvendor.presentation.page import (
@@ -36,7 +36,7 @@ ASSUMPTIONS = (
 )
 
 
-def plan_html(plan: Assessment, found: Margins | None) -> str:
+def plan_html(plan: PlanFigures, found: SensitivityFigures | None) -> str:
     return notebook_cell(
         table(order_rows(plan, found=found), remarks=True, total=True),
         table(summary_rows(plan), header=False),
@@ -47,12 +47,12 @@ def plan_html(plan: Assessment, found: Margins | None) -> str:
 def plan_report(
     title: str,
     warnings: Sequence[str],
-    simulation: Outcomes,
+    simulation: SimulationFigures,
     frontier: Frontier,
-    found: Margins | None,
+    found: SensitivityFigures | None,
     why_not: str,
 ) -> str:
-    plan, why_not = simulation.plan, f"Entry prices are left out, because {why_not}."
+    plan, why_not = simulation.plan, f"Entry costs are left out, because {why_not}."
     allocation = picture(partial(draw_allocation, plan, found), "The allocation of the orders")
     sections = {
         "Orders": allocation + _orders(plan, found),
@@ -69,7 +69,7 @@ def plan_report(
     return whole_page(title, [_given(plan), WORST_CASE], summary_rows(plan), notes, sections)
 
 
-def _given(plan: Assessment) -> str:
+def _given(plan: PlanFigures) -> str:
     problem, demand = plan.problem, plan.problem.demand
     sold = f"A unit sold earns {problem.price:,.10g}, a" if problem.price else "A"
     return (
@@ -79,14 +79,14 @@ def _given(plan: Assessment) -> str:
     )
 
 
-def _orders(plan: Assessment, found: Margins | None) -> str:
+def _orders(plan: PlanFigures, found: SensitivityFigures | None) -> str:
     def first(count: int) -> str:
         return table(order_rows(plan, count, found), remarks=True, total=True)
 
     return _folded(first, int(np.count_nonzero(plan.orders)), "orders", "largest")
 
 
-def _constraints(plan: Assessment, found: Margins | None) -> str:
+def _constraints(plan: PlanFigures, found: SensitivityFigures | None) -> str:
     listed = verdicts(plan, found)
     remarks = [] if listed else ["There is no service level, budget or other limit."]
     remarks += supply_lines(plan, found)
@@ -101,7 +101,7 @@ def _constraints(plan: Assessment, found: Margins | None) -> str:
     return _folded(lambda k: f"<ul>{''.join(items[:k])}</ul>", len(items), "constraints", "first")
 
 
-def _unused(plan: Assessment, found: Margins) -> str:
+def _unused(plan: PlanFigures, found: SensitivityFigures) -> str:
     suppliers, unused = plan.problem.suppliers, np.flatnonzero(plan.orders == 0)
     if not unused.size:
         return paragraphs(["Every supplier has an order."])
@@ -109,7 +109,7 @@ def _unused(plan: Assessment, found: Margins) -> str:
     unused = unused[np.argsort(cut[unused], kind="stable")]
 
     def first(count: int) -> str:
-        rows = [["Supplier", "Unit cost", "Entry price", "Cut needed"]]
+        rows = [["Supplier", "Unit cost", "Entry cost", "Cut needed"]]
         for i in unused[:count]:
             entry = ["none", ""]
             if cut[i] >= 0:
@@ -117,7 +117,7 @@ def _unused(plan: Assessment, found: Margins) -> str:
             rows.append([name_of(suppliers, i), amount(suppliers.cost[i], dearest), *entry])
         return table(rows)
 
-    meaning = "A supplier gets an order once its unit cost is below its entry price. Nearest first."
+    meaning = "A supplier gets an order once its unit cost is below its entry cost. Nearest first."
     return paragraphs([meaning]) + _folded(first, unused.size, "unused suppliers", "nearest")
 
 

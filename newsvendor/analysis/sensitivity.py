@@ -8,7 +8,7 @@ import numpy as np
 
 from newsvendor.algorithms import Options, solve_form
 from newsvendor.analysis import corners
-from newsvendor.analysis.assessment import Assessment, outcomes_of
+from newsvendor.analysis.plan import PlanFigures, outcomes_of
 from newsvendor.errors import NoPlanError
 from newsvendor.model import (
     DISCRETE_TERMS,
@@ -32,8 +32,8 @@ class Rates(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Margins:
-    plan: Assessment
+class SensitivityFigures:
+    plan: PlanFigures
     marginal_profit: Floats
     entry_cost: Floats
     capacity_value: Floats
@@ -46,7 +46,7 @@ class UndefinedError(InputError):
     """The plan has no sensitivities."""
 
 
-def margins_of(plan: Assessment) -> Margins:
+def sensitivities_of(plan: PlanFigures) -> SensitivityFigures:
     problem = plan.problem
     if is_discrete(problem):
         raise UndefinedError(
@@ -74,20 +74,20 @@ def margins_of(plan: Assessment) -> Margins:
         constraint.shadow_price(at, float(worth) + 0.0, at_corner)
         for (constraint, at), worth in zip(plan._standings(), worths, strict=True)
     )
-    return Margins(
+    return SensitivityFigures(
         plan, marginal, entry, np.maximum(marginal, 0), tuple(prices), float(stock), reserve
     )
 
 
-def margins_or_none(plan: Assessment) -> Margins | None:
+def sensitivities_or_none(plan: PlanFigures) -> SensitivityFigures | None:
     """For reports, which leave out what is not defined."""
     try:
-        return margins_of(plan)
+        return sensitivities_of(plan)
     except UndefinedError:
         return None
 
 
-def _from_duals(plan: Assessment) -> Rates:
+def _from_duals(plan: PlanFigures) -> Rates:
     form, count = plan._form, len(plan.problem.constraints)
     read = plan._solution.prices or solve_form(form, Options()).prices
     assert read is not None
@@ -115,7 +115,7 @@ def _from_duals(plan: Assessment) -> Rates:
     return Rates(marginal, entry, worths, form.salvage + covering, reserve)
 
 
-def _from_steps(plan: Assessment) -> Rates:
+def _from_steps(plan: PlanFigures) -> Rates:
     form, orders, outcomes = plan._form, plan.orders, outcomes_of(plan)
     marginal = np.zeros(orders.size)
     for i in np.flatnonzero((orders == form.lower) | (orders == form.upper)).tolist():
@@ -133,7 +133,7 @@ def _from_steps(plan: Assessment) -> Rates:
     return Rates(marginal, entry, worths, stock, _reserve_by_step(plan))
 
 
-def _reserve_by_step(plan: Assessment) -> float:
+def _reserve_by_step(plan: PlanFigures) -> float:
     backup, step = plan.problem.backup, corners.STEP * plan._form.unit * plan._form.size
     if backup is None or is_covered(plan.problem):
         return 0.0

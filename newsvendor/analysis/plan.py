@@ -35,11 +35,8 @@ from newsvendor.model import (
 from socp import Iteration
 
 
-class Assessment:
-    """The figures of a `Plan`.
-
-    The shortfall is demand less stock and deliveries. A shortage is what a backup leaves of it.
-    """
+class PlanFigures:
+    """The figures of a `Plan`."""
 
     __slots__ = ("_described", "_problem", "_solution")
 
@@ -49,14 +46,17 @@ class Assessment:
 
     @property
     def problem(self) -> Problem:
+        """What the plan is for."""
         return self._problem
 
     @property
     def orders(self) -> Floats:
+        """The units to order from each supplier. Read-only: to try others, `evaluate` a copy."""
         return checks.read_only(self._solution.orders)
 
     @property
     def worst_case_profit(self) -> float:
+        """The least expected profit, after fixed costs."""
         return self._solution.profit(self._problem)
 
     @property
@@ -66,6 +66,7 @@ class Assessment:
 
     @property
     def expected_deliveries(self) -> Floats:
+        """The mean units that arrive from each supplier."""
         return self.orders * self.problem.suppliers.yield_mean
 
     @property
@@ -92,10 +93,12 @@ class Assessment:
 
     @property
     def shortfall_mean(self) -> float:
+        """In units. It is negative if more than demand is expected to be on hand."""
         return self._shortfall.mean
 
     @property
     def shortfall_std(self) -> float:
+        """The shortfall's standard deviation, in units."""
         return self._shortfall.std
 
     @property
@@ -248,7 +251,8 @@ class Assessment:
 def unproved(proof: Proof | None, what: str = "plan") -> list[str]:
     if proof is None or proof.gap <= OPTIMAL_GAP:
         return []
-    room = f"up to {100 * proof.gap:.2g}% more" if proof.gap < inf else "more"
+    share = float(f"{100 * proof.gap:.2g}")  # two digits, without an exponent
+    room = f"up to {share:,.10g}% more" if share < inf else "more"
     reason = proof.interruption or "a wider gap was allowed"
     return [f"This {what} is not proved optimal: {reason}, and another may earn {room}."]
 
@@ -257,6 +261,6 @@ def _moved(loss: Loss, change: float) -> Loss:
     return loss._replace(mean=loss.mean + change)
 
 
-def outcomes_of(plan: Assessment) -> list[Outcome]:
+def outcomes_of(plan: PlanFigures) -> list[Outcome]:
     """How the plan stands against each constraint, in the problem's order."""
     return [constraint.outcome(at) for constraint, at in plan._standings()]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from newsvendor.analysis import Margins, margins_of
+from newsvendor.analysis import SensitivityFigures, sensitivities_of
 from newsvendor.api.plan import Plan
 from newsvendor.model import require_type
 from newsvendor.presentation import findings, record
 
 
-class Sensitivities(Margins):
+class Sensitivities(SensitivityFigures):
     """Rates of change of the best worst-case profit, in money. A "zero-var" limit stays as found.
 
     Attributes
@@ -34,10 +34,10 @@ class Sensitivities(Margins):
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain lists and numbers, with None for NaN."""
-        return record.margins_record(self)
+        return record.sensitivities_record(self)
 
     def __repr__(self) -> str:
-        return findings.margins_text(self)
+        return findings.sensitivities_text(self)
 
 
 def sensitivities(plan: Plan) -> Sensitivities:
@@ -63,4 +63,4 @@ def sensitivities(plan: Plan) -> Sensitivities:
     -1.3
     """
     require_type("plan", plan, Plan)
-    return Sensitivities(**vars(margins_of(plan)))
+    return Sensitivities(**vars(sensitivities_of(plan)))

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from newsvendor.analysis.assessment import Assessment
+from newsvendor.analysis.plan import PlanFigures
 from newsvendor.analysis.sampling import scenario_count
 from newsvendor.model import (
     Floats,
@@ -34,8 +34,8 @@ MOST_SYMMETRIC = 200
 ROUNDING = 1e-12
 
 
-class TwoPoint:
-    def __init__(self, plan: Assessment, shortage: float | None = None) -> None:
+class WorstCaseFigures:
+    def __init__(self, plan: PlanFigures, shortage: float | None = None) -> None:
         self.plan = plan
         self._joint = joint = joint_of(plan.problem)
         m, sigma = plan.shortfall_mean, plan.shortfall_std

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import newsvendor as nv
-from newsvendor.analysis import two_point
+from newsvendor.analysis import worst_case
 from tests.support import reference
 from tests.support.changes import example, factor_problem
 from tests.support.problems import random_problem
@@ -22,7 +22,7 @@ class EveryOutcome:
 @pytest.mark.parametrize("most_symmetric", [200, 0], ids=["symmetric", "structured"])
 @pytest.mark.parametrize("seed", range(30))
 def test_moments_bound_and_ranges_by_enumeration(seed, most_symmetric, monkeypatch):
-    monkeypatch.setattr(two_point, "MOST_SYMMETRIC", most_symmetric)
+    monkeypatch.setattr(worst_case, "MOST_SYMMETRIC", most_symmetric)
     problem = random_problem(seed, 4)
     plan = nv.evaluate(problem, np.random.default_rng(seed).uniform(0, 2500, 4))
     worst = nv.worst_case(plan)

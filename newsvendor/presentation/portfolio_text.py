@@ -1,14 +1,11 @@
-"""A portfolio's plan as text and JSON, and why it has none."""
+"""A portfolio's plan as text and JSON."""
 
-from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from newsvendor.analysis.portfolio import PortfolioFigures
-from newsvendor.model.portfolio import Portfolio
-from newsvendor.presentation.causes import listed
 from newsvendor.presentation.layout import Money, amount, left_out, paragraphs, percent, table
 from newsvendor.presentation.record import finite, plan_record
 from newsvendor.presentation.text import MOST_ROWS, proof_rows
@@ -32,27 +29,6 @@ def portfolio_record(plan: PortfolioFigures) -> dict[str, Any]:
         "gap": finite(plan.gap),
         "notes": list(plan.notes),
     }
-
-
-def no_plan(portfolio: Portfolio, cause: Any, alone: Sequence[str]) -> str:
-    """`alone` has the message of each of the cause's first products."""
-    if cause.products:
-        sentences = [
-            f"product {name!r}: {why}"
-            for (name, _), why in zip(cause.products, alone, strict=False)
-        ]
-        rest = len(cause.products) - len(alone)
-        return "\n".join(sentences + [f"{rest:,} more products fail likewise."] * bool(rest))
-    if cause.budget:
-        least = cause.smallest_budget
-        advice = f" The smallest budget that can be met is {least:,.15g}." if least else ""
-        return f"no orders can meet the products' constraints within {portfolio.budget}.{advice}"
-    if cause.suppliers:
-        whose = listed([repr(name) for name in cause.suppliers])
-        return (
-            f"no orders can meet the products' constraints within the shared capacity of {whose}."
-        )
-    return "no orders can meet the products' constraints within the shared limits."
 
 
 def _money(plan: PortfolioFigures) -> Money:
