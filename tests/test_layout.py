@@ -14,6 +14,7 @@ import pytest
 
 import newsvendor
 import socp
+from docs import reference
 
 ROOT = Path(__file__).parent.parent
 TREES = {
@@ -66,9 +67,14 @@ def test_no_private_name_is_read_from_another_subpackage():
         assert private - defined[home] - of_named_tuples == set(), home
 
 
+def test_the_reference_lists_each_public_name_once_and_is_current():
+    text = reference.PAGE.read_text("utf-8")
+    assert sorted(map(reference.path_of, reference.ROW.finditer(text))) == sorted(PUBLIC)
+    assert reference.with_summaries(text) == text, "run python -m docs.reference"
+
+
 @pytest.mark.parametrize("name", PUBLIC)
-def test_each_public_name_is_listed_and_documented(name):
-    assert f"`{name.partition('.')[2]}" in (ROOT / "docs" / "api.md").read_text("utf-8")
+def test_each_public_name_is_documented(name):
     thing = PUBLIC[name]
     _, *parts = re.split(r"\n(\w+)\n-+\n", inspect.getdoc(thing))
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
