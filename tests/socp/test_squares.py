@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.linalg import block_diag
 
 import socp
 from socp import boost
@@ -44,7 +45,7 @@ def with_a_variable_for_one(problem):
 def tied(problem):
     """The cone holds three variables of its own, which equalities tie to u and t."""
     c, G, h, cones, _, _ = problem
-    rows, A = sp.block_diag([G[:-3], -np.eye(3)]).toarray(), np.c_[G[-3:], np.eye(3)]
+    rows, A = block_diag(G[:-3], -np.eye(3)), np.c_[G[-3:], np.eye(3)]
     return np.r_[c, 0, 0, 0], rows, np.r_[h[:-3], 0, 0, 0], cones, A, h[-3:]
 
 
@@ -101,14 +102,14 @@ def test_rows_without_a_bound_survive_a_boost():
 def test_several_squares_of_different_sizes():
     parts = [TABLE["min 3a u + u²"](a) for a in (1, 1e3, 1e5, 3e5)]
     c, G, h, *_ = zip(*(turned(p) if k % 2 else p for k, (p, _) in enumerate(parts)), strict=True)
-    problem = np.concatenate(c), sp.block_diag(G), np.concatenate(h), {"q": [3] * 4}
+    problem = np.concatenate(c), block_diag(*G), np.concatenate(h), {"q": [3] * 4}
     assert_solved(socp.solve(*problem), problem, sum(value for _, value in parts))
 
 
 def test_least_squares_in_any_direction():
     rng = np.random.default_rng(0)
     F, g = rng.normal(size=(30, 8)), 1e5 * rng.normal(size=30)
-    turn = sp.block_diag([[[1]], np.linalg.qr(rng.normal(size=(31, 31)))[0]])
+    turn = block_diag(1, np.linalg.qr(rng.normal(size=(31, 31)))[0])
     G = sp.bmat([[None, -np.ones((2, 1))], [2 * F, None]])
     problem = np.eye(9)[8], turn @ G, turn @ np.r_[1, -1, 2 * g], {"q": [32]}
     assert_solved(socp.solve(*problem), problem, np.linalg.lstsq(F, g, rcond=None)[1][0])

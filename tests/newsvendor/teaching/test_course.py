@@ -41,8 +41,8 @@ def test_the_debugger_prints_what_the_course_shows():
     command = re.search(r"NUMBA_DISABLE_JIT=1 python (.*?)\n```", text, re.DOTALL)[1]
     session = re.findall(r"^\(Pdb\) (.*)\n([\d. ]*)", text, re.MULTILINE)
     run = subprocess.run(
-        [sys.executable, *shlex.split(command.replace("\\\n", ""))],
-        input="".join(f"{typed}\n" for typed, _ in session) + "quit\n",
+        [sys.executable, *shlex.split(command)],
+        input="".join(f"{typed}\n" for typed, _ in session),
         env=os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONUTF8": "1"},
         cwd=ROOT,
         capture_output=True,
