@@ -43,15 +43,15 @@ def kind_of(statement: str) -> str:
 
 
 def spaced(statements: list[str]) -> str:
-    """Join them with the blank lines that a session has no room for, and that ruff asks for."""
+    """Join them with the blank lines that a transcript has no room for, and that ruff asks for."""
     runs = [(kind, "".join(run)) for kind, run in groupby(statements, kind_of)]
     return "\n".join(f"\n{code}\n" if kind == "function" else code for kind, code in runs).strip()
 
 
-def without_prompts(session: str) -> Iterator[str]:
+def without_prompts(transcript: str) -> Iterator[str]:
     """A cell shows only its last value, so one ends at each statement that shows something."""
     statements = []
-    for example in doctest.DocTestParser().get_examples(session):
+    for example in doctest.DocTestParser().get_examples(transcript):
         code = example.source
         statements.append(CAUGHT.format(indent(code, "    ")) if example.exc_msg else code)
         if example.want:

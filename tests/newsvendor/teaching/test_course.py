@@ -39,10 +39,10 @@ def test_one_command_draws_every_figure(tmp_path):
 def test_the_debugger_prints_what_the_course_shows():
     text = (COURSE / "README.md").read_text("utf-8")
     command = re.search(r"NUMBA_DISABLE_JIT=1 python (.*?)\n```", text, re.DOTALL)[1]
-    session = re.findall(r"^\(Pdb\) (.*)\n([\d. ]*)", text, re.MULTILINE)
+    transcript = re.findall(r"^\(Pdb\) (.*)\n([\d. ]*)", text, re.MULTILINE)
     run = subprocess.run(
         [sys.executable, *shlex.split(command)],
-        input="".join(f"{typed}\n" for typed, _ in session),
+        input="".join(f"{typed}\n" for typed, _ in transcript),
         env=os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONUTF8": "1"},
         cwd=ROOT,
         capture_output=True,
@@ -51,7 +51,7 @@ def test_the_debugger_prints_what_the_course_shows():
         check=True,
     )
     printed = re.findall(r"\(Pdb\) (\d[\d. ]*)$", run.stdout, re.MULTILINE)
-    assert printed == [shown for _, shown in session if shown] != []
+    assert printed == [shown for _, shown in transcript if shown] != []
 
 
 def test_the_notebook_is_made_from_the_pages():
