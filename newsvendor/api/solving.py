@@ -51,7 +51,7 @@ def solve(
     gap : float
         Minimum orders, fixed costs, packs, price breaks and `MaxSuppliers` need a search. It ends
         when no plan can earn this share more; or, with the best plan so far, at the time limit
-        or on Ctrl-C.
+        or on Ctrl-C. The default share is 1e-6.
     progress : bool, optional
         Whether a long search reports on standard error. By default, if that is a terminal.
     **settings
