@@ -13,7 +13,7 @@ import numpy as np
 import newsvendor as nv
 from benchmarks import contenders
 from benchmarks.families import Instance
-from benchmarks.measure import fastest, score
+from benchmarks.measure import clocked, fastest, score
 from benchmarks.page import Figures, figure, show, table
 from benchmarks.processes import in_new_process, peak_megabytes
 
@@ -70,7 +70,7 @@ def beside_peers(count: int, seed: int, rounds: int, peers: tuple[Any, ...] = PE
 
 def alone(count: int) -> list[str]:
     nv.solve_table(*catalogue(min(count, 10_000), 1))
-    seconds, plans = fastest(nv.solve_table, 1, *catalogue(count, 0))
+    seconds, plans = clocked(nv.solve_table, *catalogue(count, 0))
     solved = np.count_nonzero(plans.status == "optimal")
     return [f"{count:,}", f"{solved:,}", figure(seconds), f"{peak_megabytes():,.0f}"]
 

@@ -9,7 +9,7 @@ from mkdocs.structure.files import File
 
 from docs import reference
 
-DOCS = Path(__file__).parent.parent
+DOCS = Path(__file__).resolve().parent.parent
 MATH = re.compile(r"^```math\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 LINK = re.compile(r"\[([^]\n]+)\]\((\.\./[^)#]+)(#[^)]*)?\)")
 
@@ -31,9 +31,9 @@ def on_page_markdown(text: str, page: Any, **_: Any) -> str:
 def within_site(link: re.Match[str], folder: Path) -> str:
     """The README is the front page. The site has no source files, so those are only named."""
     target = (folder / link[2]).resolve()
-    if target == DOCS.resolve().parent / "README.md":
+    if target == DOCS.parent / "README.md":
         return link[0].replace("../README.md", "index.md")
-    return link[0] if target.is_relative_to(DOCS.resolve()) or not target.exists() else link[1]
+    return link[0] if target.is_relative_to(DOCS) or not target.exists() else link[1]
 
 
 def mathml(latex: str) -> str:

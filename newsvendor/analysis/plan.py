@@ -195,14 +195,11 @@ class PlanFigures:
     def _on_ordering_nothing(self) -> list[str]:
         problem = self.problem
         if problem.price == problem.shortage_cost == 0 and not self.orders.any():
-            unasked = (
-                not (self._form.limits["loss"] == 0).any() and not self._form.excess_limits.size
-            )
             reason = (
                 "Ordering nothing is best, because running short costs nothing: give a price, "
                 "a shortage cost, a service level or a fill rate."
             )
-            return [reason] if unasked and self.gap is not None else []
+            return [] if self._form.limits_shortages or self.gap is None else [reason]
         nothing = 0.0 - problem.shortage_cost * problem.demand.mean
         margin = TIGHT * (problem.price or problem.shortage_cost) * problem.demand.mean
         plain = not (problem.stock or problem.backup or (problem.constraints and not problem.price))

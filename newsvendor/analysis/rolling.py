@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -20,8 +19,9 @@ from newsvendor.model import (
     InputError,
     Ints,
     Scenarios,
+    checks,
     fitted,
-    is_discrete,
+    has_discrete_terms,
     problems_of,
     unit_costs,
 )
@@ -57,10 +57,8 @@ class Replanner:
     def __init__(
         self, horizon: Horizon, window: int | None, progress: Callable[[int, int], None] | None
     ) -> None:
-        whole = isinstance(window, Integral) and not isinstance(window, bool)
-        if window is not None and not (whole and window >= 1):
-            raise InputError(f"window must be a whole number, at least 1, not {window!r}")
-        self._horizon, self._window, self._progress = horizon, window or len(horizon), progress
+        self._horizon, self._progress = horizon, progress
+        self._window = len(horizon) if window is None else checks.whole_number("window", window)
         self.out_of_reach = np.zeros(len(horizon), int)
 
     def orders(self, t: int, stock: Floats, on_order: Callable[[int, slice], Floats]) -> Floats:
@@ -116,7 +114,7 @@ def lived(
         books.close(t, demand, yields)
 
     notes = dict.fromkeys(note for one in set(problems_of(horizon)) for note in caveats(one, name))
-    if not replanned and len(horizon) > 1 and is_discrete(problems_of(horizon)[0]):
+    if not replanned and len(horizon) > 1 and has_discrete_terms(horizon):
         notes[RELAXED] = None
     wanted, backlog = weights @ books.demand, weights @ np.maximum(-books.stock, 0)
     missed = orders.out_of_reach if isinstance(orders, Replanner) else np.zeros(len(horizon), int)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from math import sqrt
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from newsvendor.model import Floats, InputError, Problem, Scenarios, joint_of, require
+from newsvendor.model import Floats, InputError, Problem, Scenarios, checks, joint_of, require
 
 MOST_NUMBERS = 200_000_000  # held in one table of scenarios
 
@@ -21,11 +20,10 @@ def draw(problem: Problem, distribution: str, count: int, seed: Any) -> Scenario
 
 
 def scenario_count(count: Any, numbers_each: int) -> int:
-    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1:
-        raise InputError(f"count must be a whole number, at least 1, not {count!r}")
-    if int(count) > (most := MOST_NUMBERS // numbers_each):
+    count = checks.whole_number("count", count)
+    if count > (most := MOST_NUMBERS // numbers_each):
         raise InputError(f"count is {count:,}, but at most {most:,} such scenarios are held")
-    return int(count)
+    return count
 
 
 def sampler(problem: Problem, distribution: str, *also_known: str) -> Draw:

@@ -17,10 +17,9 @@ from newsvendor.model import (
     checks,
     fill_rate,
     fixed_costs,
-    is_discrete,
+    has_discrete_terms,
     label_of,
     period_label,
-    problems_of,
 )
 from newsvendor.model.periods import Periods, prepaid
 
@@ -140,12 +139,11 @@ class ScheduleFigures:
             notes.append(f"The horizon is too short for an order from {first}{others} to arrive.")
         if beyond := horizon.on_order[count:].sum():
             notes.append(f"{beyond:,.10g} units on order are due after the last period.")
-        if is_discrete(problems_of(horizon)[0]) and count > 1:
+        if has_discrete_terms(horizon) and count > 1:
             notes.append(RELAXED)
         notes += unproved(self._found.proof, "schedule")
         unpriced = not (horizon.price or horizon.shortage_cost or horizon.backlog_cost)
-        periods = self._periods
-        if unpriced and not ((periods.limits["loss"] == 0).any() or periods.excess_limits.size):
+        if unpriced and not self._periods.form.limits_shortages:
             notes.append(
                 "Demand that waits costs nothing: give a backlog cost, a service level or a fill "
                 "rate."

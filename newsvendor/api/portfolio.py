@@ -12,7 +12,6 @@ from newsvendor.api.plan import Plan
 from newsvendor.errors import Diagnosis, InfeasibleError, Remedy, UnboundedError
 from newsvendor.model.portfolio import Portfolio
 from newsvendor.presentation import causes
-from newsvendor.presentation.causes import no_plan
 from newsvendor.presentation.portfolio_text import portfolio_record, portfolio_text
 
 MOST_EXPLAINED = 3  # products
@@ -60,7 +59,8 @@ def solve_portfolio(portfolio: Portfolio, options: Options) -> PortfolioPlan:
     except UnboundedError:
         cause = failing_alone(portfolio, UnboundedError, Options())
         first = (portfolio.products[name] for name, _ in cause.products[:MOST_EXPLAINED])
-        raise UnboundedError(no_plan(portfolio, cause, [*map(causes.unbounded, first)])) from None
+        alone = list(map(causes.unbounded, first))
+        raise UnboundedError(causes.no_plan(portfolio, cause, alone)) from None
 
 
 def _diagnosis(portfolio: Portfolio, time_limit: float) -> Diagnosis:
@@ -70,4 +70,6 @@ def _diagnosis(portfolio: Portfolio, time_limit: float) -> Diagnosis:
     remedies: tuple[Remedy, ...] = ()
     if budget is not None and cause.smallest_budget is not None:
         remedies = (Remedy(0, replace(budget, limit=cause.smallest_budget), True, True),)
-    return Diagnosis(no_plan(portfolio, cause, alone), (budget,) * cause.budget, (), remedies)
+    return Diagnosis(
+        causes.no_plan(portfolio, cause, alone), (budget,) * cause.budget, (), remedies
+    )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from newsvendor.cli.options import add_file_options, new_command
-from newsvendor.cli.results import add_result_options, check_destinations, deliver
+from newsvendor.cli.results import add_result_options, as_rows, check_destinations, deliver
 from newsvendor.cli.sources import Sources
 from newsvendor.files.doubts import counts_in_time
 from newsvendor.history.estimation import Estimate, estimate_columns
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> None:
         options,
         lambda: _text(history, found),
         lambda: {"suppliers": columns, "demand": moments},
-        lambda: [list(columns), *zip(*columns.values(), strict=True)],
+        lambda: as_rows(columns),
     )
 
 

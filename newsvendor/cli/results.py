@@ -5,7 +5,6 @@ import json
 import os
 from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
-from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from newsvendor.files.workbook import require_excel
 from newsvendor.files.writing import write_bytes, write_csv, write_text, write_xlsx
 from newsvendor.model import InputError
 from newsvendor.presentation.pictures.canvas import FORMATS, Drawing, render, require_matplotlib
-from newsvendor.presentation.record import plan_columns
+from newsvendor.presentation.record import finite, plan_columns
 from newsvendor.presentation.text import MOST_ROWS
 
 Rows = Iterable[Sequence[Any]]
@@ -95,20 +94,19 @@ def deliver_plan(options: argparse.Namespace, plan: Plan, *remarks: str, **figur
         options,
         lambda: "\n\n".join([plan_text(plan, None if options.all else MOST_ROWS), *remarks]),
         lambda: {**plan.to_dict(), **figures},
-        lambda: plan_rows(plan),
+        lambda: as_rows(plan_cells(plan, sensitivities_or_none(plan))),
         lambda ax: plot_allocation(plan, ax),
     )
 
 
-def plan_rows(plan: Plan) -> Rows:
-    cells = plan_cells(plan, sensitivities_or_none(plan))
-    return [list(cells), *zip(*cells.values(), strict=True)]
+def as_rows(columns: dict[str, list[Any]]) -> Rows:
+    return [list(columns), *zip(*columns.values(), strict=True)]
 
 
 def plan_cells(plan: Plan, found: SensitivityFigures | None) -> dict[str, list[Any]]:
     """`PLAN_COLUMNS`, and packs and tier if there are any, with blanks for what is not defined."""
     return {"name": list(plan.problem.suppliers.names)} | {
-        heading: [value if isfinite(value) else None for value in column.tolist()]
+        heading: list(map(finite, column.tolist()))
         for heading, column in plan_columns(plan, found).items()
     }
 

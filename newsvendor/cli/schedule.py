@@ -12,7 +12,7 @@ from newsvendor.cli.options import (
     new_command,
     plan_for,
 )
-from newsvendor.cli.results import Rows, add_result_options, check_destinations, deliver
+from newsvendor.cli.results import add_result_options, as_rows, check_destinations, deliver
 from newsvendor.presentation.schedule_record import schedule_columns
 from newsvendor.presentation.schedule_text import schedule_text
 from newsvendor.presentation.text import MOST_ROWS
@@ -51,15 +51,10 @@ def run(options: argparse.Namespace) -> None:
     schedule = plan_for(horizon_from(options), options)
     if options.report is not None:
         write_report(schedule, options.report, title="Schedule", warnings=tuple(options.warnings))
-
-    def rows() -> Rows:
-        columns = schedule_columns(schedule)
-        return [list(columns), *zip(*columns.values(), strict=True)]
-
     deliver(
         options,
         lambda: schedule_text(schedule, None if options.all else MOST_ROWS),
         schedule.to_dict,
-        rows,
+        lambda: as_rows(schedule_columns(schedule)),
         lambda ax: plot_stock(schedule, ax),
     )

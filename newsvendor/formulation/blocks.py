@@ -36,6 +36,13 @@ class Block(NamedTuple):
         row = np.zeros(len(column), int)
         return Block(kind, row, np.asarray(column), np.asarray(value), np.array([side]))
 
+    @staticmethod
+    def cut(kind: Kind, matrix: socp.CSR, side: Floats, rows: slice) -> "Block":
+        """Some rows of a matrix. The values and sides of a stack keep its leading axis."""
+        ends = matrix.indptr[rows.start : rows.stop + 1]
+        row, at = np.repeat(np.arange(ends.size - 1), np.diff(ends)), slice(ends[0], ends[-1])
+        return Block(kind, row, matrix.indices[at], matrix.data[..., at], side[..., rows])
+
     def part(self, rows: slice) -> "Block":
         at = slice(*self.row.searchsorted([rows.start, rows.stop]))
         entries = self.row[at] - rows.start, self.column[at], self.value[at]
@@ -53,15 +60,12 @@ class Block(NamedTuple):
 
 def blocks_of(program: Program) -> dict[str, Block]:
     _, G, h, cones, A, b = program.arguments
-
-    def cut(matrix: socp.CSR, side: Floats, rows: slice, kind: Kind) -> Block:
-        ends = matrix.indptr[rows.start : rows.stop + 1]
-        row, at = np.repeat(np.arange(ends.size - 1), np.diff(ends)), slice(ends[0], ends[-1])
-        return Block(kind, row, matrix.indices[at], matrix.data[at], side[rows])
-
-    blocks = {name: cut(A, b, rows, Kind.ZERO) for name, rows in program.map.equalities.items()}
+    blocks = {
+        name: Block.cut(Kind.ZERO, A, b, rows) for name, rows in program.map.equalities.items()
+    }
     for name, rows in program.map.rows.items():
-        blocks[name] = cut(G, h, rows, Kind.POSITIVE if rows.stop <= cones["l"] else Kind.IN_CONE)
+        kind = Kind.POSITIVE if rows.stop <= cones["l"] else Kind.IN_CONE
+        blocks[name] = Block.cut(kind, G, h, rows)
     return blocks
 
 

@@ -127,11 +127,10 @@ class SideBySide:
         each = np.arange(group.members.size)[:, None]
 
         def repeated(kind: Kind, matrix: socp.CSR, side: Floats, rows: slice) -> Block:
-            ends = matrix.indptr[rows.start : rows.stop + 1]
-            row, at = np.repeat(np.arange(ends.size - 1), np.diff(ends)), slice(ends[0], ends[-1])
-            places = row + (ends.size - 1) * each, matrix.indices[at] + first + c.shape[-1] * each
-            parts: Any = map(np.ravel, (*places, matrix.data[..., at], side[..., rows]))
-            return Block(kind, *parts)
+            one = Block.cut(kind, matrix, side, rows)
+            row = one.row + (rows.stop - rows.start) * each
+            column = one.column + first + c.shape[-1] * each
+            return Block(kind, row.ravel(), column.ravel(), one.value.ravel(), one.side.ravel())
 
         return (
             repeated(Kind.ZERO, A, b, slice(0, b.shape[-1])),

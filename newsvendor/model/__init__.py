@@ -9,7 +9,13 @@ from newsvendor.model.demand import Demand
 from newsvendor.model.describing import form_of, shape_of, stack_of
 from newsvendor.model.fill_rate import FillRate, fill_rate
 from newsvendor.model.form import Caps, Form, Linear
-from newsvendor.model.horizon import Horizon, period_label, period_names, problems_of
+from newsvendor.model.horizon import (
+    Horizon,
+    has_discrete_terms,
+    period_label,
+    period_names,
+    problems_of,
+)
 from newsvendor.model.joint import joint_of
 from newsvendor.model.loss import TIGHT, Loss, cvar_risk
 from newsvendor.model.portfolio import Portfolio

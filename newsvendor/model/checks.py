@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from math import inf
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,13 @@ def number(field: str, value: Any, least: float = -inf) -> float:
         bound = "" if least == -inf else f" and at least {least:g}"
         raise InputError(f"{field} must be finite{bound}, not {value}")
     return value
+
+
+def whole_number(field: str, value: Any) -> int:
+    """At least 1."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{field} must be a whole number, at least 1, not {value!r}")
+    return int(value)
 
 
 def probability(field: str, value: Any) -> float:

@@ -122,6 +122,11 @@ class Form(NamedTuple):
         """The number of suppliers."""
         return self.cost.shape[-1]
 
+    @property
+    def limits_shortages(self) -> bool:
+        """Whether it has a service level or a fill rate."""
+        return bool((self.limits["loss"] == 0).any() or self.excess_limits.size)
+
     def weights(self, loss: int) -> Any:
         """What one delivered unit from each supplier adds to a loss."""
         return self.spend[loss - 1] if loss else -1.0

@@ -12,7 +12,7 @@ from newsvendor.model.checks import Floats, InputError
 from newsvendor.model.constraint import Constraint
 from newsvendor.model.demand import Demand
 from newsvendor.model.form import Draft
-from newsvendor.model.problem import Problem
+from newsvendor.model.problem import Problem, is_discrete
 from newsvendor.model.suppliers import Suppliers, in_order, label_of
 
 MOST_PERIODS = 2_000
@@ -131,6 +131,10 @@ class Horizon:
 def problems_of(horizon: Horizon) -> tuple[Problem, ...]:
     """Each period on its own. Before the last, salvage is minus the holding cost."""
     return horizon._problems
+
+
+def has_discrete_terms(horizon: Horizon) -> bool:
+    return is_discrete(horizon._problems[0])
 
 
 def period_names(horizon: Horizon) -> tuple[str, ...]:

@@ -15,9 +15,9 @@ from newsvendor.model import (
     Portfolio,
     Problem,
     label_of,
+    period_label,
     unit_costs,
 )
-from newsvendor.model.horizon import period_label
 from newsvendor.presentation.layout import amount
 
 MOST_NAMED = 6

@@ -8,10 +8,9 @@ import numpy as np
 from newsvendor.analysis import HorizonSimulationFigures, ScheduleFigures
 from newsvendor.model import (
     Horizon,
-    is_discrete,
+    has_discrete_terms,
     name_of,
     period_names,
-    problems_of,
     tiers_at,
 )
 from newsvendor.presentation.layout import (
@@ -139,7 +138,7 @@ def summary_rows(schedule: ScheduleFigures) -> list[list[str]]:
     ]
     if schedule.fixed_costs:
         rows.append(["Their fixed costs", amount(schedule.fixed_costs)])
-    if is_discrete(problems_of(horizon)[0]):
+    if has_discrete_terms(horizon):
         rows += proof_rows(schedule.gap, schedule.proved_optimal, schedule.nodes)
     return rows
 

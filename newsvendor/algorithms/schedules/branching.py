@@ -131,7 +131,7 @@ class ScheduleTree:
             sold = (offers.least <= offers.upper) & (total > enough * offers.least + self._close)
             ranked = np.lexsort((offers.cost, np.abs(order - total), ~sold, offers.supplier))
             taken = np.zeros(order.size, bool)
-            taken[ranked[offers.count.cumsum() - offers.count]] = True
+            taken[ranked[offers.first]] = True
             taken &= sold & (order > 0)
             lower, upper = np.where(offers.pack > 0, order, (offers.least, offers.upper))
             node = Node(np.where(taken, lower, 0.0), np.where(taken, upper, 0.0), taken)

@@ -6,7 +6,7 @@ from newsvendor.algorithms.schedules.branching import best_under_terms
 from newsvendor.algorithms.schedules.convex import Scheduled, solve_periods
 from newsvendor.algorithms.solution import Options
 from newsvendor.formulation.horizon import Opening
-from newsvendor.model import TIGHT, Floats, Horizon, is_discrete, problems_of
+from newsvendor.model import TIGHT, Floats, Horizon, has_discrete_terms
 from newsvendor.model.periods import Periods
 
 MISS = 1e3  # a unit by which a limit is missed costs this many of the dearest units
@@ -14,7 +14,7 @@ HALVINGS = 8
 
 
 def best_schedule(horizon: Horizon, periods: Periods, options: Options) -> Scheduled:
-    if is_discrete(problems_of(horizon)[0]):
+    if has_discrete_terms(horizon):
         return best_under_terms(periods, horizon.suppliers, options)
     return solve_periods(periods, Opening.plain(periods), options)
 

@@ -28,6 +28,11 @@ class Box(NamedTuple):
     least: Floats
     upper: Floats
 
+    @staticmethod
+    def of(used: Flags, least: Floats, upper: Floats) -> "Box":
+        """With nothing ordered from the other offers."""
+        return Box(used, np.where(used, least, 0.0), np.where(used, upper, 0.0))
+
 
 class Incumbent:
     def __init__(self, problem: Problem, offers: Offers, options: Options) -> None:
@@ -43,7 +48,7 @@ class Incumbent:
         """
         offers = self._offers
         least, upper = (offers.least, offers.upper) if packs is None else self._in_units(*packs)
-        box = Box(used, np.where(used, least, 0.0), np.where(used, upper, 0.0))
+        box = Box.of(used, least, upper)
         key = blake2b(b"".join(part.tobytes() for part in box), digest_size=16).digest()
         if key not in self._settled:
             self._settled[key] = True
@@ -107,8 +112,7 @@ class Incumbent:
         assert self.best is not None
         solution = self.best[0]
         with suppress(NoPlanError):
-            box = Box(used, np.where(used, offers.least, 0.0), np.where(used, offers.upper, 0.0))
-            solution = self.solution_for(box, self._options)
+            solution = self.solution_for(Box.of(used, offers.least, offers.upper), self._options)
         if solution.prices is None:
             return others
         prices = solution.prices()

@@ -25,6 +25,7 @@ class Offers:
         who, start, self.cost = map(np.array, zip(*sorted(tiers), strict=True))
         self.supplier: Ints = who
         self.count = np.bincount(who)  # of each supplier's offers
+        self.first = self.count.cumsum() - self.count
         self.has_rivals = self.count[who] > 1
         self.fixed, self.pack = suppliers.fixed_cost[who], suppliers.pack_size[who]
 
@@ -37,7 +38,7 @@ class Offers:
 
     def taken(self, orders: Floats) -> Ints:
         """The offer that each supplier's order falls under."""
-        return self.count.cumsum() - self.count + tiers_at(self._suppliers, orders)
+        return self.first + tiers_at(self._suppliers, orders)
 
     def spread(self, form: Form) -> Form:
         """A form of the suppliers as a form of the offers. They agree unless rivals are used."""
@@ -72,7 +73,7 @@ class Offers:
             later = rows._replace(row=rows.row + form.linear.bound.size)
             rows = Linear._make(map(np.concatenate, zip(form.linear, later, strict=True)))
         copies = np.append(self.count, 1)[rows.column]
-        first = np.append(0, self.count.cumsum())[rows.column]
+        first = np.append(self.first, self.supplier.size)[rows.column]
         column = np.repeat(first - copies.cumsum() + copies, copies) + np.arange(copies.sum())
         rows = rows._replace(
             row=rows.row.repeat(copies), column=column, value=rows.value.repeat(copies)

@@ -56,13 +56,7 @@ def roundings(form: Form, best: Solution, pack: Floats, count: int) -> list[Floa
             orders[sides[0]] = options[sides[0], left.picks[i]]
             orders[sides[1]] = options[sides[1], right.picks[j]]
             found.append(orders)
-    return [
-        *found,
-        *(
-            np.clip(in_packs(exact, pack, way), form.lower, form.upper)
-            for way in (np.ceil, np.floor)
-        ),
-    ]
+    return [*found, *(_whole(form, exact, pack, way) for way in (np.ceil, np.floor))]
 
 
 def _aims(form: Form, best: Solution, pack: Floats) -> list[Aim]:
@@ -89,9 +83,7 @@ def _aims(form: Form, best: Solution, pack: Floats) -> list[Aim]:
 
 def _rounded(form: Form, exact: Floats, pack: Floats, weights: Floats) -> Floats:
     """To the nearest pack, unless the errors so far add up to more than a pack."""
-    down, up = (
-        np.clip(in_packs(exact, pack, way), form.lower, form.upper) for way in (np.floor, np.ceil)
-    )
+    down, up = (_whole(form, exact, pack, way) for way in (np.floor, np.ceil))
     orders, error, most = (
         np.where(exact - down < up - exact, down, up),
         0.0,
@@ -101,7 +93,11 @@ def _rounded(form: Form, exact: Floats, pack: Floats, weights: Floats) -> Floats
         if abs(error + weights[i] * (orders[i] - exact[i])) > most:
             orders[i] = down[i] + up[i] - orders[i]
         error += weights[i] * (orders[i] - exact[i])
-    return np.clip(in_packs(orders, pack, np.rint), form.lower, form.upper)
+    return _whole(form, orders, pack, np.rint)
+
+
+def _whole(form: Form, orders: Floats, pack: Floats, rounding: np.ufunc) -> Floats:
+    return np.clip(in_packs(orders, pack, rounding), form.lower, form.upper)
 
 
 def _loads(form: Form, base: Floats, moves: Floats, aim: Aim) -> tuple[Floats, float]:

@@ -11,7 +11,7 @@ import newsvendor as nv
 PAGE = (Path(__file__).parents[3] / "docs" / "contributing.md").read_text("utf-8")
 
 
-def test_the_kind_in_the_architecture_page_acts_like_its_equal():
+def test_the_kind_in_the_contributing_page_acts_like_its_equal():
     names = {"__name__": __name__}
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], names)
     kinds = names["MaxTotal"](8000), nv.LinearLimit(1, at_most=8000)
